@@ -1,0 +1,1 @@
+"""Seasons, rounds, scores, pulses and reports."""

@@ -1,0 +1,1 @@
+"""A local workspace, and the demo that runs in it."""

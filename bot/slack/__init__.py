@@ -1,0 +1,1 @@
+"""Plumbing between Slack and the features."""

@@ -1,0 +1,1 @@
+"""The mathematics: no Slack, database, clock or global randomness."""

@@ -1,0 +1,1 @@
+"""Simulated worlds in which the coach and the matcher are measured."""
