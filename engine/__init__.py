@@ -1,1 +1,18 @@
 """The mathematics: no Slack, database, clock or global randomness."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from engine.coach import Coach, Decision, Dimension, Recommendation, Round
+
+__all__ = ["Coach", "Decision", "Dimension", "Matcher", "Recommendation", "Round", "partition"]
+
+if TYPE_CHECKING:
+    from engine.matching import Matcher, partition
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load team formation on first use, so that the coach never waits for it."""
+        if name in {"Matcher", "partition"}:
+            return getattr(import_module("engine.matching"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
