@@ -37,7 +37,9 @@ _BY_TYPE: dict[str, Callable[..., Any]] = {
     "multi_channels_select": kit.ChannelMultiSelectMenu,
     "multi_conversations_select": kit.ConversationMultiSelectMenu,
     "multi_external_select": kit.ExternalMultiSelectMenu,
-    "multi_static_select": partial(kit.StaticMultiSelectMenu, action_id=None, options=None),
+    "multi_static_select": lambda action_id=None, options=None, **rest: kit.StaticMultiSelectMenu(
+        action_id, options, **rest
+    ),
     "multi_users_select": kit.UserMultiSelectMenu,
     "number_input": kit.NumberInput,
     "overflow": partial(kit.OverflowMenu, action_id=None),

@@ -61,7 +61,7 @@ def press(person: Person, name: str, within: Place, near: str | None, value: str
 
     with person.slack.lock:
         surface, block, element = _find(person, f"button {name!r}", matches, within, near)
-        action = {key: element[key] for key in ("type", "text", "value", "style") if key in element}
+        action: Json = {key: element[key] for key in ("type", "text", "value", "style") if key in element}
         payload = block_action(person, surface, block, element, action)
     return person.slack.delivery.request("interactive", payload)
 

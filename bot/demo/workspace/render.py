@@ -112,7 +112,7 @@ def _render_element(element: dict[str, Any]) -> str:
             return f"(image: {element['alt_text']})"
         case "button":
             return f"[{label_of(element)}]"
-    initial = next((value for key, value in element.items() if key.startswith("initial_")), [])
+    initial: Any = next((value for key, value in element.items() if key.startswith("initial_")), [])
     chosen = initial if isinstance(initial, list) else [initial]
     if options := options_of(element):
         return "[" + " | ".join(("✓ " if option in chosen else "") + label_of(option) for option in options) + "]"

@@ -67,7 +67,7 @@ class SocketMode:
 
     def send(self, kind: str, payload: Json, retry: int, timeout: float) -> Ack:
         envelope_id = self._slack.new_id("envelope-")
-        envelope = {"envelope_id": envelope_id, "type": kind, "payload": payload}
+        envelope: Json = {"envelope_id": envelope_id, "type": kind, "payload": payload}
         envelope["accepts_response_payload"] = kind != "events_api"
         if kind == "events_api":
             envelope |= {"retry_attempt": retry, "retry_reason": "timeout" if retry else ""}

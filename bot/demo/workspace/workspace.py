@@ -194,7 +194,7 @@ class Workspace:
         """What Slack makes of typed text: escapes, and links for the @names and #names it knows."""
 
         def link(word: str) -> str:
-            named = self.people.values() if word[0] == "@" else self.channels_by_name.values()
+            named: Iterable[Person | Channel] = self.people.values() if word[0] == "@" else self.channels
             return next((one.mention for one in list(named) if one.name == word[1:]), word)
 
         return to_markup(typed, link)
