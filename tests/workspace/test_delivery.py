@@ -58,7 +58,7 @@ def served(app):
 
 @contextmanager
 def socket_client(slack, app):
-    handler = SocketModeHandler(app, slack.app_token, ping_interval=1)
+    handler = SocketModeHandler(app, slack.app_token, ping_interval=0.25)
     handler.client.proxy = None
     handler.connect()
     yield handler

@@ -100,7 +100,7 @@ class Workspace:
         """`traits` are the fields of `Person`: admin, owner, guest, single_channel, bot, deactivated, external, tz."""
         with self.slack.lock:
             person_id = self.slack.new_id("W" if self.enterprise_id else "U")
-            person = Person(self, person_id, name or f"person{len(self.people)}", **traits)
+            person = Person(self, person_id, name or f"person{len(self.people) - 1}", **traits)
             self.people[person_id] = self.slack.people[person_id] = person
             return person
 
