@@ -1,0 +1,1 @@
+"""Makes boards for the word game, offline. Needs the `boards` extra."""
