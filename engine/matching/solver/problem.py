@@ -13,6 +13,15 @@ from engine.matching.solver.sizes import Ints
 Floats = NDArray[np.float64]
 
 
+def teammates(labels: Ints) -> tuple[Ints, Ints]:
+    """Both people of every unordered pair that shares a label."""
+    order = np.argsort(labels, kind="stable")
+    grouped, positions = labels[order], np.arange(len(labels))
+    earlier = positions - np.searchsorted(grouped, grouped)
+    later = np.repeat(positions, earlier)
+    return order[later + np.arange(len(later)) - np.repeat(earlier.cumsum(), earlier)], order[later]
+
+
 @dataclass(frozen=True, eq=False)
 class Quota:
     """A category to spread: each team holds between `fewest` and `most` of its people."""
@@ -67,6 +76,15 @@ class Rules:
         return blocks
 
     @cached_property
+    def next_in_block(self) -> Ints:
+        """Each block as a ring."""
+        following = np.arange(self.count)
+        for person in np.flatnonzero(self.blocks != following):
+            head = self.blocks[person]
+            following[person], following[head] = following[head], person
+        return following
+
+    @cached_property
     def clashes(self) -> NDArray[np.bool_]:
         """n × n: whether two people must be in different teams."""
         clashes = np.zeros((self.count, self.count), dtype=np.bool_)
@@ -89,6 +107,13 @@ class Rules:
             categories[list(quota.constraint.people), quota.attribute] = index
             fewest[index], most[index] = quota.fewest, quota.most
         return categories, fewest, most
+
+    def held(self, labels: Ints) -> Ints:
+        """Quota × team: how many of the category's people the team has."""
+        categories = self.quota_tables[0]
+        held = np.zeros((len(self.quotas) + 1, self.teams), dtype=np.int64)
+        np.add.at(held, (categories, labels[:, None]), 1)
+        return held[:-1]  # the spare row took those with no category
 
     def broken_by(self, labels: Ints) -> list[Constraint]:
         """Checked against what the caller gave, not against the tables above."""
@@ -119,8 +144,22 @@ class Goal:
     scale: float
     offset: float
 
+    @cached_property
+    def sample(self) -> Floats:
+        """The weights of up to a few thousand pairs, from all over the table, in order."""
+        count = len(self.pairs)
+        cells = np.arange(min(count**2, 4096)) * 2_654_435_761 % count**2  # a prime, so that no cell comes twice
+        return np.sort(self.pairs.ravel()[cells[cells % (count + 1) > 0]])
+
+    @cached_property
+    def typical_difference(self) -> float:
+        """How far a weight is from the median when it differs at all. A few huge weights do not sway it."""
+        distances = np.sort(np.abs(self.sample - self.sample[len(self.sample) // 2]))
+        distances = distances[distances > 1e-13]
+        return float(distances[len(distances) // 2]) if len(distances) else 0.25
+
     def score(self, labels: Ints) -> float:
-        first, second = np.nonzero(np.triu(labels[:, None] == labels, 1))
+        first, second = teammates(labels)
         values = self.pairs[first, second]
         if self.worst:
             lowest = np.full(len(labels) and labels.max() + 1, np.inf)

@@ -1,19 +1,29 @@
 """The entry point: check the problem, pick a method, and check its answer."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Real
+from time import monotonic
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.matching.solver.conflicts import Infeasible
+from engine.matching.solver.assignment import best_by_assignment
+from engine.matching.solver.columns import best_by_columns, columns_needed
 from engine.matching.solver.inputs import Groups, Sizes, Spread, read_goal, read_rules
-from engine.matching.solver.sizes import Ints, evenest_sizes
+from engine.matching.solver.problem import Goal, Rules
+from engine.matching.solver.sizes import Ints, whole_number
+
+# Steps of the dynamic program over subsets: about a millisecond's worth, and a few seconds' if a proof is wanted.
+QUICK_STEPS, EXACT_STEPS = 3e6, 1.5e9
+MOST_COLUMNS = 2_000_000
+MOST_FOR_ASSIGNMENT = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """`labels[i]` is person i's team, from 0. `optimal` means proven."""
+    """`labels[i]` is person i's team, from 0. `value` includes any repeat cost. `optimal` means proven."""
 
     labels: Ints
     value: float
@@ -35,19 +45,71 @@ def partition(
     previous: Iterable[int] | None = None,
     repeat_cost: float = 0.0,
 ) -> Partition:
-    """Divide people into teams."""
-    from engine.matching.solver.first import anneal
+    """Divide people into the teams with the highest value. docs/solver.md has the method and limits.
 
+    Args:
+        weights: n × n; `weights[i][j]` is what having j as a teammate is worth to i. The diagonal is ignored.
+        teams: How many teams there are. With `min_size` 0, some may stay empty.
+        min_size, max_size: One number, or one per team.
+        objective: "sum" adds every ordered pair of teammates. "min" adds each team's worst; no pair counts 0.
+        time_limit: Seconds. The search uses them unless it keeps finding the same answer.
+        seed: Without a time limit, the same seed gives the same teams.
+        exact: Go on until the optimum is proven, or the time is up.
+        apart: Groups of indices; each member of a group gets a different team.
+        together: Groups of indices that share a team.
+        spread: A category per person (None for none), or a mapping of attribute names to such lists.
+            Each category is spread as evenly as the sizes allow.
+        previous: Each person's earlier team, negative for none.
+        repeat_cost: If positive, charged for each pair that is together again; if negative, for each that is split.
+
+    Raises:
+        Infeasible: No teams keep the constraints, or none were found.
+        ValueError: An argument is malformed or past a limit.
+    """
+    began = monotonic()
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise ValueError(f"time_limit must be None or a number of seconds, 0 or more, not {time_limit!r}.")
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
     goal = read_goal(weights, objective, previous, repeat_cost)
     rules = read_rules(len(goal.pairs), teams, min_size, max_size, apart, together, spread)
-    rng = np.random.default_rng(seed)
-    labels = rng.permutation(np.repeat(np.arange(teams), evenest_sizes(rules.count, rules.fewest, rules.most)))
-    if rules.count > 1:
-        bonds = (rules.blocks[:, None] == rules.blocks).astype(np.int8) * -1 + rules.clashes
-        labels = anneal(
-            goal.pairs, goal.worst, goal.previous, goal.repeat_cost, bonds, *rules.quota_tables,
-            rules.fewest, rules.most, labels, int(rng.integers(2**31)),
-        )  # fmt: skip
+    if rules.count == 0:
+        return Partition(np.zeros(0, dtype=np.int64), 0.0, True)
+    # The margin is for checking and scoring the answer.
+    deadline = math.inf if time_limit is None else began + 0.98 * time_limit - 4e-9 * rules.count**2
+    labels, optimal = _solve(goal, rules, rng, deadline, exact)
     if broken := rules.broken_by(labels):
-        raise Infeasible(broken, proven=False)
-    return Partition(labels, goal.value(labels), False)
+        raise RuntimeError(f"A fault in the solver broke a constraint of the kind {broken[0].kind!r}.")
+    return Partition(labels, goal.value(labels), optimal)
+
+
+def _solve(goal: Goal, rules: Rules, rng: np.random.Generator, deadline: float, exact: bool) -> tuple[Ints, bool]:
+    # These import numba.
+    from engine.matching.solver.annealing import anneal
+    from engine.matching.solver.feasibility import explain, feasible_teams
+    from engine.matching.solver.subsets import best_by_subsets, steps_needed
+
+    if rules.most.max() < 2 or np.count_nonzero(rules.most) == 1 or not (goal.repeat_cost or goal.pairs.any()):
+        return feasible_teams(goal, rules, rng, deadline, exact), True  # all teams are equally good
+    steps = steps_needed(rules)
+    if steps <= QUICK_STEPS or (exact and steps <= min(EXACT_STEPS, 2e8 * (deadline - monotonic()))):
+        labels = best_by_subsets(goal, rules, rng)
+        if labels is None:
+            raise explain(goal, rules, rng, deadline)
+        return labels, True
+    by_columns = exact and columns_needed(rules) <= MOST_COLUMNS
+    provable = by_columns or (exact and rules.count <= MOST_FOR_ASSIGNMENT)
+    if exact and not provable and deadline == math.inf:
+        raise ValueError(
+            f"This is too large to prove: exact=True takes up to {MOST_FOR_ASSIGNMENT} people, or up to "
+            f"{MOST_COLUMNS:,} possible teams. Lower max_size, or leave exact out."
+        )
+    start = feasible_teams(goal, rules, rng, deadline, exact)
+    known = anneal(goal, rules, start, rng, deadline, linger=deadline < math.inf and not provable)
+    if not provable:
+        return known, False
+    labels, proven = (
+        best_by_columns(goal, rules, known, deadline) if by_columns else best_by_assignment(goal, rules, deadline)
+    )
+    if labels is None or rules.broken_by(labels):
+        return known, False
+    return max(known, labels, key=goal.score), proven

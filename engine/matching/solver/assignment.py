@@ -1,0 +1,93 @@
+"""The integer program with a variable for each person and team: small, but slow to prove an optimum."""
+
+import numpy as np
+
+from engine.matching.solver.highs import Program, magnification
+from engine.matching.solver.problem import Goal, Rules
+from engine.matching.solver.sizes import Ints
+
+
+def seats_needed(rules: Rules) -> int:
+    return len(_people_under_rules(rules)) * rules.teams
+
+
+def any_teams(rules: Rules, deadline: float, nodes: int | None) -> tuple[Ints | None, bool]:
+    """Teams that keep the rules, or None; and whether that is settled."""
+    program, people = Program(), _people_under_rules(rules)
+    seated, others = _seating(program, rules, people)
+    solution, settled = program.solve(deadline, nodes)
+    if solution is None:
+        return None, settled
+    labels = np.full(rules.count, -1)
+    labels[people] = solution[seated].argmax(axis=1)
+    labels[labels < 0] = np.repeat(np.arange(rules.teams), solution[others])
+    return labels, True
+
+
+def best_by_assignment(goal: Goal, rules: Rules, deadline: float) -> tuple[Ints | None, bool]:
+    """The best teams found, and whether they are proven best."""
+    program = Program()
+    seated, _ = _seating(program, rules, np.arange(rules.count))
+    first, second = np.triu_indices(rules.count, 1)
+    weights = goal.pairs[first, second] * magnification(goal)
+    if goal.worst:
+        _worst_pairs(program, rules, seated, weights)
+        weights = -goal.repeat_cost * magnification(goal) * (goal.previous[first] == goal.previous[second])
+    if weights.any():
+        _all_pairs(program, rules, seated, weights)
+    solution, settled = program.solve(deadline)
+    return (None, False) if solution is None else (solution[seated].argmax(axis=1), settled)
+
+
+def _people_under_rules(rules: Rules) -> Ints:
+    groups = (*rules.apart, *rules.together, *(quota.constraint for quota in rules.quotas))
+    return np.array(sorted({person for group in groups for person in group.people}), dtype=np.int64)
+
+
+def _seating(program: Program, rules: Rules, people: Ints) -> tuple[Ints, Ints]:
+    """Variables for whether each of `people` is in each team, and for how many others each team has."""
+    seated = program.variables((len(people), rules.teams))
+    others = program.variables((rules.teams,), ceiling=rules.count - len(people))
+    program.require((1, seated), low=1, high=1)
+    program.require((1, others), low=rules.count - len(people), high=rules.count - len(people))
+    program.require((1, seated.T), (1, others[:, None]), low=rules.fewest, high=rules.most)
+
+    def by_team(group: tuple[int, ...]) -> Ints:
+        return seated[np.searchsorted(people, group)].T
+
+    for group in rules.apart:
+        program.require((1, by_team(group.people)), high=1)
+    for group in rules.together:
+        seats = by_team(group.people)
+        program.require((1, seats[:, 1:, None]), (-1, seats[:, :1, None]), low=0, high=0)
+    for quota in rules.quotas:
+        program.require((1, by_team(quota.constraint.people)), low=quota.fewest, high=quota.most)
+    return seated, others
+
+
+def _all_pairs(program: Program, rules: Rules, seated: Ints, weights: np.ndarray) -> None:
+    first, second = np.triu_indices(rules.count, 1)
+    paired = program.variables(weights.shape, weights)
+    one, other, both = seated[first, :, None], seated[second, :, None], paired[:, None, None]
+    program.require((1, one), (1, other), (-1, both), high=1)
+    program.require((1, one), (-1, other), (1, both), high=1)
+    program.require((-1, one), (1, other), (1, both), high=1)
+    # Implied, but without them the bound is very weak: everyone has as many teammates as their team allows.
+    table = np.zeros((rules.count, rules.count), dtype=np.int64)
+    table[first, second] = table[second, first] = paired
+    mates = table[~np.eye(rules.count, dtype=np.bool_)].reshape(rules.count, -1)
+    program.require((1, mates), (-rules.fewest, seated), low=-1)
+    program.require((1, mates), (-rules.most, seated), high=-1)
+
+
+def _worst_pairs(program: Program, rules: Rules, seated: Ints, weights: np.ndarray) -> None:
+    """Each team climbs a ladder of the distinct weights, as far as its worst pair. A team with no pair stays off."""
+    first, second = np.triu_indices(rules.count, 1)
+    levels, level_of = np.unique(weights, return_inverse=True)
+    reached = program.variables((len(levels), rules.teams), np.diff(levels, prepend=0.0)[:, None])[..., None]
+    program.require((1, reached[1:]), (-1, reached[:-1]), high=0)
+    program.require((1, seated.T), (-2, reached[0]), low=0)
+    program.require((1, seated.T), (-rules.most[:, None], reached[0]), high=1)
+    below_top = level_of + 1 < len(levels)
+    one, other = seated[first[below_top], :, None], seated[second[below_top], :, None]
+    program.require((1, one), (1, other), (1, reached[level_of[below_top] + 1]), high=2)

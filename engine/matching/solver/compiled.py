@@ -1,0 +1,33 @@
+"""What the compiled loops share: how they are compiled, and their randomness."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The loops allocate nothing, so they need no reference counts (_nrt), which are slow to compile and to run.
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+# Exponential variates by quantile: looking one up is much quicker than a logarithm.
+EXPONENTIALS = -np.log((np.arange(4096) + 0.5) / 4096)
+MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)  # Knuth's 64-bit generator
+TOP_12_BITS = np.uint64(52)
+
+# Weights are scaled to at most 1, so a smaller change than this is rounding.
+TINY = 1e-13
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call, and keep the result on disk if there is anywhere to write."""
+    try:
+        return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
+    except RuntimeError:  # neither the package's folder nor the user's cache is writable
+        return cast(Function, numba.njit(**OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """A function that only kernels call. Keep it in their file: numba's cache does not notice changes elsewhere."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))

@@ -1,0 +1,73 @@
+"""Teams to start a search from, and the tables that the walks keep about them."""
+
+import heapq
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.matching.solver.problem import Goal, Rules
+from engine.matching.solver.sizes import Ints, evenest_sizes
+
+Indices = NDArray[np.uint32]  # unsigned, so that compiled code need not allow for counting from the end
+
+FAVOURITES = 32
+FAVOURITES_FROM = 60
+
+
+def deal(rules: Rules, rng: np.random.Generator, sizes: Ints | None = None) -> Ints:
+    """Random teams, as equal in size as allowed. Blocks are whole; other rules may be broken."""
+    if sizes is None:
+        sizes = evenest_sizes(rules.count, rules.fewest, rules.most)
+    if rules.only_sizes:
+        return rng.permutation(np.repeat(np.arange(rules.teams), sizes))
+    # Large blocks first, then a category at a time, each to the emptiest team: that is most of a repair.
+    headcounts = np.bincount(rules.blocks, minlength=rules.count)
+    order = np.lexsort((rng.random(rules.count), *rules.quota_tables[0].T, -headcounts))
+    emptiest = sorted(zip((-sizes).tolist(), rng.random(rules.teams).tolist(), range(rules.teams), strict=True))
+    team_of_block = np.zeros(rules.count, dtype=np.int64)
+    for block in order[: np.count_nonzero(headcounts)]:
+        excess, turn, team = emptiest[0]
+        team_of_block[block] = team
+        heapq.heapreplace(emptiest, (excess + int(headcounts[block]), turn, team))
+    return team_of_block[rules.blocks]
+
+
+def lopsided_sizes(rules: Rules, rng: np.random.Generator) -> Ints:
+    """Sizes that make about as many pairs as possible.
+
+    With positive weights such sizes win, and a walk cannot get from one set of them to another.
+    """
+    slopes = rules.fewest + rules.most  # the pairs gained per person by filling a team
+    orders = np.argsort(-slopes + rng.normal(size=(32, rules.teams)) * slopes.std() / 2, axis=1)
+    room = (rules.most - rules.fewest)[orders]
+    extra = np.clip(rules.count - rules.fewest.sum() - (room.cumsum(axis=1) - room), 0, room)
+    chosen = ((rules.fewest[orders] + extra) ** 2).sum(axis=1).argmax()
+    sizes = rules.fewest.copy()
+    sizes[orders[chosen]] += extra[chosen]
+    return sizes
+
+
+def seat(labels: Ints, teams: int, room: int) -> tuple[Indices, Ints, Ints]:
+    """Each team's members in a row of `room` seats, each team's size, and each person's seat."""
+    sizes = np.bincount(labels, minlength=teams)
+    order = np.argsort(labels, kind="stable")
+    seats = np.empty_like(labels)
+    seats[order] = np.arange(len(labels)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    members = np.zeros((teams, max(room, sizes.max())), dtype=np.uint32)
+    members[labels, seats] = np.arange(len(labels))
+    return members, sizes, seats
+
+
+def favourites(goal: Goal, rng: np.random.Generator) -> Indices:
+    """Each person's best partners, best first; none in a pool small enough to try every team."""
+    count = len(goal.pairs)
+    chosen = np.empty((count, FAVOURITES if count >= FAVOURITES_FROM else 0), dtype=np.uint32)
+    for start in range(0, count if chosen.size else 0, 64):
+        rows = slice(start, start + 64)
+        columns = rng.permutation(count)  # or ties would give everyone the same favourites
+        costs = -goal.pairs[rows].take(columns, axis=1)
+        if goal.repeat_cost:
+            costs += goal.repeat_cost * (goal.previous[rows, None] == goal.previous[columns])
+        top = np.argpartition(costs, FAVOURITES, axis=1)[:, :FAVOURITES]
+        chosen[rows] = columns[np.take_along_axis(top, np.take_along_axis(costs, top, 1).argsort(axis=1), 1)]
+    return chosen

@@ -1,0 +1,172 @@
+"""The fast walk, for the sum: single swaps and moves, priced from a table of each person's worth to each team."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.matching.solver.compiled import (
+    EXPONENTIALS,
+    INCREMENT,
+    MULTIPLIER,
+    TINY,
+    TOP_12_BITS,
+    kernel,
+    subroutine,
+)
+from engine.matching.solver.problem import Floats, Goal, Rules
+from engine.matching.solver.sizes import Ints
+from engine.matching.solver.starts import Indices, seat
+
+NOBODY = -1
+
+
+class _Quotas(NamedTuple):
+    categories: Ints
+    fewest: Ints
+    most: Ints
+    held: Ints
+
+
+class SwapWalk:
+    """Starts from teams that keep every rule, and never breaks one. People kept together stay where they are."""
+
+    first_rate, last_rate = 0.12, 0.006
+
+    def __init__(self, goal: Goal, rules: Rules, rng: np.random.Generator) -> None:
+        self.rules = rules
+        self.pairs = goal.pairs
+        if rules.apart or rules.together:
+            forbidding = 4.0 * rules.most.max() + 16  # more than any step can gain, or the heat excuse
+            self.pairs = np.where(rules.clashes, -forbidding, goal.pairs)
+            bound = np.flatnonzero(rules.next_in_block != np.arange(rules.count))
+            self.pairs[bound, rules.next_in_block[bound]] = self.pairs[rules.next_in_block[bound], bound] = forbidding
+        self.floors = 2 * self.pairs.min(axis=1)
+        self.random = rng.integers(2**63, size=1, dtype=np.uint64)
+
+    def restart(self, labels: Ints) -> None:
+        rules = self.rules
+        self.best = labels.copy()
+        self.members, self.sizes, _ = seat(labels, rules.teams, int(rules.most.max()))
+        self.worth = np.zeros((rules.teams, rules.count))
+        for person, team in enumerate(labels.tolist()):
+            self.worth[team] += self.pairs[person]
+        self.quotas = _Quotas(*rules.quota_tables, rules.held(labels)) if rules.quotas else None
+        self.labels = labels.copy()
+        self.lead = np.zeros(1)  # of the current teams over the best
+        self.cursor = np.zeros(2, dtype=np.int64)
+        self.pulls = np.empty(rules.count)
+
+    def advance(self, heat: float, work: int) -> float:
+        uphill, visits = _walk(
+            self.pairs, self.floors, self.rules.fewest, self.rules.most, self.quotas,
+            self.worth, self.members, self.sizes, self.labels, self.best, self.lead,
+            self.cursor, self.pulls, self.random, heat, work,
+        )  # fmt: skip
+        teams = self.rules.teams
+        return uphill * teams * (teams - 1) / (2 * max(visits, 1) * self.rules.count)
+
+
+@subroutine
+def _keeps_quotas(quotas: _Quotas, i: int, j: int, a: int, b: int) -> bool:
+    """Whether i may go from team a to b, and j (or nobody) from b to a."""
+    for attribute in range(quotas.categories.shape[1]):
+        out = quotas.categories[i, attribute]
+        back = quotas.categories[j, attribute] if j >= 0 else -1
+        if out == back:
+            continue
+        if out >= 0 and (quotas.held[out, a] <= quotas.fewest[out, a] or quotas.held[out, b] >= quotas.most[out, b]):
+            return False
+        if back >= 0 and (
+            quotas.held[back, b] <= quotas.fewest[back, b] or quotas.held[back, a] >= quotas.most[back, a]
+        ):
+            return False
+    return True
+
+
+@subroutine
+def _recount(quotas: _Quotas, person: int, old: int, new: int) -> None:
+    for attribute in range(quotas.categories.shape[1]):
+        category = quotas.categories[person, attribute]
+        if category >= 0:
+            quotas.held[category, old] -= 1
+            quotas.held[category, new] += 1
+
+
+@kernel
+def _walk(  # noqa: C901  (split up, the loop runs slower and takes longer to compile)
+    pairs: Floats, floors: Floats, fewest: Ints, most: Ints, quotas: _Quotas | None,
+    worth: Floats, members: Indices, sizes: Ints, labels: Ints, best: Ints, lead: Floats,
+    cursor: Ints, pulls: Floats, random: NDArray[np.uint64], heat: float, work: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Visit pairs of teams in turn, offering each member of one their best way into the other."""
+    teams, count = worth.shape
+    state, ahead, a, b = random[0], lead[0], cursor[0], cursor[1]
+    uphill = visits = 0
+    while work > 0:
+        b += 1
+        if b == teams:
+            a, b = (a + 1) % teams, 0
+        if a == b:
+            continue
+        visits += 1
+        work -= 12 + sizes[a]
+        stale, strongest = True, -np.inf
+        for seat_a in range(sizes[a]):
+            if stale:
+                stale, strongest = False, -np.inf
+                for seat_b in range(sizes[b]):
+                    pull = worth[a, members[b, seat_b]] - worth[b, members[b, seat_b]]
+                    pulls[seat_b] = pull
+                    strongest = pull if pull > strongest else strongest
+                work -= sizes[b]
+            state = state * MULTIPLIER + INCREMENT
+            i = members[a, seat_a]
+            gain = worth[b, i] - worth[a, i]
+            needed = -gain - heat * EXPONENTIALS[state >> TOP_12_BITS]
+            # Moving alone pulls nobody back; a swap has to beat that.
+            alone = needed < 0 and sizes[a] > fewest[a] and sizes[b] < most[b]
+            if quotas is not None:
+                alone = alone and _keeps_quotas(quotas, np.int64(i), np.int64(NOBODY), a, b)
+            needed = 0.0 if alone else needed
+            partner = NOBODY
+            if strongest - floors[i] > needed:  # usually no partner could be good enough, and none is tried
+                work -= 10 + sizes[b]
+                for seat_b in range(sizes[b]):
+                    pull = pulls[seat_b] - 2 * pairs[i, members[b, seat_b]]
+                    if pull > needed and (
+                        quotas is None or _keeps_quotas(quotas, np.int64(i), np.int64(members[b, seat_b]), a, b)
+                    ):
+                        needed, partner = pull, seat_b
+            if partner == NOBODY and not alone:
+                continue
+            if -TINY < gain + needed < TINY and np.int64(state >> TOP_12_BITS) % 64 * count > 1024:
+                continue  # where most weights are equal, steps that change nothing would take all the time
+            j = i if partner == NOBODY else members[b, partner]
+            swapped = 0.0 if partner == NOBODY else 1.0
+            for other in range(count):
+                change = swapped * pairs[j, other] - pairs[i, other]
+                worth[a, other] += change
+                worth[b, other] -= change
+            work -= 40 + count // 3
+            labels[j] = a
+            labels[i] = b
+            if quotas is not None:
+                _recount(quotas, np.int64(i), a, b)
+                if partner != NOBODY:
+                    _recount(quotas, np.int64(j), b, a)
+            ahead += gain + needed
+            uphill += gain + needed < -TINY
+            if ahead > TINY:
+                ahead = 0.0
+                for person in range(count):
+                    best[person] = labels[person]
+            if partner == NOBODY:
+                sizes[a] -= 1
+                members[a, seat_a] = members[a, sizes[a]]
+                members[b, sizes[b]] = i
+                sizes[b] += 1
+                break
+            members[a, seat_a], members[b, partner], stale = j, i, True
+    random[0], lead[0], cursor[0], cursor[1] = state, ahead, a, b
+    return uphill, visits
