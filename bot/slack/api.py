@@ -1,0 +1,154 @@
+"""Calls to Slack's Web API, with every failure sorted by what to do about it."""
+
+import http.client
+import ssl
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cache
+from typing import Any
+from urllib.request import Request, urlopen
+
+from slack_sdk import WebClient, WebhookClient
+from slack_sdk.errors import SlackApiError
+
+from bot.store.tables.base import Json
+
+Clock = Callable[[], datetime]
+
+TIMEOUT_SECONDS = 10  # under a job's lease, so a call has ended before anyone can take its job over
+# Slack may or may not have acted on these.
+_PASSING = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
+BAD_TOKEN = {"invalid_auth", "not_authed", "token_revoked", "token_expired", "account_inactive"}
+
+
+class SlackError(Exception):
+    """`code` is Slack's own error name. Never the response, which could hold people's text."""
+
+    def __init__(self, code: str) -> None:
+        super().__init__(code)
+        self.code = code
+
+
+class Rejected(SlackError):
+    """Slack said no, and would again."""
+
+
+class Unreachable(SlackError):
+    """The call failed in passing, and may have taken effect all the same."""
+
+
+class RateLimited(SlackError):
+    def __init__(self, seconds: float) -> None:
+        super().__init__("ratelimited")
+        self.seconds = seconds
+
+
+@dataclass(frozen=True)
+class Installation:
+    workspace_id: str
+    token: str
+    bot_id: str
+    bot_user: str
+    enterprise_id: str | None = None
+
+    def __repr__(self) -> str:
+        return f"Installation({self.workspace_id})"
+
+
+@cache
+def tls() -> ssl.SSLContext:
+    """One context for all calls: making one reads every root certificate."""
+    return ssl.create_default_context()
+
+
+def web_client(api_url: str, token: str | None = None, timeout: int = TIMEOUT_SECONDS) -> WebClient:
+    # The SDK's own retry after a dropped connection can post twice.
+    return WebClient(token, base_url=api_url, timeout=timeout, ssl=tls(), retry_handlers=[])
+
+
+class Slack:
+    """One workspace's API. `holds` is shared by all of a process, and says which methods must wait until when."""
+
+    def __init__(
+        self,
+        api_url: str,
+        installation: Installation,
+        clock: Clock,
+        holds: dict[tuple[str, str], datetime],
+        timeout: int = TIMEOUT_SECONDS,
+    ) -> None:
+        self.installation = installation
+        self._client = web_client(api_url, installation.token, timeout)
+        self._clock = clock
+        self._holds = holds
+
+    def call(self, method: str, **arguments: Any) -> Json:
+        # Posts are limited per channel, where the lane does the waiting; all else per method.
+        limit = (self.installation.workspace_id, method)
+        if limit in self._holds and (wait := (self._holds[limit] - self._clock()).total_seconds()) > 0:
+            raise RateLimited(wait)
+        arguments = {key: value for key, value in arguments.items() if value is not None}
+        try:
+            with sorted_failures():
+                if any(isinstance(value, dict | list) for value in arguments.values()):
+                    response = self._client.api_call(method, json=arguments)
+                else:  # most reading methods take no JSON
+                    response = self._client.api_call(method, params=arguments)
+        except RateLimited as limited:
+            if method != "chat.postMessage":
+                self._holds[limit] = self._clock() + timedelta(seconds=limited.seconds)
+            raise
+        assert isinstance(response.data, dict)
+        return response.data
+
+    def pages(self, method: str, field: str, **arguments: Any) -> Iterator[Any]:
+        """Every item of a paginated list."""
+        cursor = None
+        while True:
+            page = self.call(method, limit=200, cursor=cursor, **arguments)
+            yield from page.get(field) or ()
+            if not (cursor := next_cursor(page)):
+                return
+
+    def respond(self, response_url: str, body: Json) -> None:
+        with sorted_failures():
+            hook = WebhookClient(response_url, timeout=TIMEOUT_SECONDS, ssl=tls(), retry_handlers=[])
+            response = hook.send_dict(body)
+        if response.status_code != 200:
+            raise _failure(response.status_code, f"http_{response.status_code}", response.headers)
+
+    def send_file(self, upload_url: str, content: bytes) -> None:
+        request = Request(upload_url, content, {"Content-Type": "application/octet-stream"})
+        with sorted_failures():
+            urlopen(request, timeout=TIMEOUT_SECONDS, context=tls()).close()
+
+
+def next_cursor(page: Json) -> str | None:
+    return (page.get("response_metadata") or {}).get("next_cursor") or None
+
+
+@contextmanager
+def sorted_failures() -> Iterator[None]:
+    try:
+        yield
+    except SlackApiError as error:
+        response = error.response
+        if isinstance(response, dict):  # the body was not JSON
+            raise _failure(response["status"], "unreadable_reply", response["headers"]) from None
+        code = str(response.get("error") or "")
+        if not code.isidentifier():  # the SDK puts a body that it cannot read here
+            code = "unreadable_reply"
+        raise _failure(response.status_code, code, response.headers) from None
+    except (OSError, http.client.HTTPException) as error:
+        raise Unreachable(type(error).__name__) from None
+
+
+def _failure(status: int, code: str, headers: Json) -> SlackError:
+    if status == 429 or code in ("ratelimited", "rate_limited"):
+        wait = next((str(value) for name, value in headers.items() if name.lower() == "retry-after"), "")
+        return RateLimited(int(wait) if wait.isdecimal() else 30)
+    if status >= 500 or code in _PASSING or code in BAD_TOKEN or code == "unreadable_reply":
+        return Unreachable(code)  # a bad token too: the operator can mend it, and nothing should be lost
+    return Rejected(code)

@@ -1,0 +1,99 @@
+"""Teams and their seasons. What the coach believes is derived from these rows, never stored."""
+
+from datetime import datetime
+
+from sqlalchemy import BigInteger, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from bot.store.tables.base import Json, Owned, parent
+
+
+class Team(Owned):
+    __tablename__ = "teams"
+    __table_args__ = (UniqueConstraint("workspace_id", "channel"),)
+
+    channel: Mapped[str]
+    settings: Mapped[Json] = mapped_column(default=dict)
+    pins: Mapped[Json] = mapped_column(default=dict)  # {dimension: value}
+    bans: Mapped[Json] = mapped_column(default=dict)  # {dimension: [value]}
+    habits: Mapped[Json] = mapped_column(default=dict)  # {dimension: what the team does when told nothing}
+
+
+class Season(Owned):
+    __tablename__ = "seasons"
+
+    team_id: Mapped[int] = parent("teams")
+    state: Mapped[str]  # running, paused, finished, stopped or reset
+    policy: Mapped[str]
+    length: Mapped[int]  # coached rounds, after Round 0
+    every: Mapped[str | None]
+    manager: Mapped[str | None]
+    started_by: Mapped[str]
+    started_at: Mapped[datetime]
+    listening_since: Mapped[datetime]  # older messages are not caught up on
+    seed: Mapped[int] = mapped_column(BigInteger)
+    memory: Mapped[float] = mapped_column(default=0.0)  # the weight of the team's earlier seasons
+    prior: Mapped[Json | None]  # what the workspace's other teams had shown at the start
+    playing: Mapped[bool] = mapped_column(default=False)  # the word game gives the scores
+    top_score: Mapped[float | None]  # the most that the game can give
+
+    team: Mapped[Team] = relationship()
+    rounds: Mapped[list["Round"]] = relationship(back_populates="season", order_by="Round.number", passive_deletes=True)
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in ("running", "paused")
+
+    @property
+    def current(self) -> "Round":
+        return self.rounds[-1]
+
+
+class Round(Owned):
+    __tablename__ = "rounds"
+    __table_args__ = (UniqueConstraint("season_id", "number"),)
+
+    season_id: Mapped[int] = parent("seasons", index=False)
+    number: Mapped[int]
+    structure: Mapped[Json]
+    probabilities: Mapped[Json] = mapped_column(default=dict)
+    reasons: Mapped[Json] = mapped_column(default=dict)  # {dimension: why it changed}
+    practised: Mapped[Json] = mapped_column(default=dict)  # where the team says that it did otherwise
+    opened_at: Mapped[datetime]
+    due_at: Mapped[datetime | None]
+    closed_at: Mapped[datetime | None]
+    score: Mapped[float | None]  # its scores, combined
+    pulse_state: Mapped[str | None]  # open or closed; None if not asked
+    pulse: Mapped[float | None]  # the mean vote, if there were enough
+    voters: Mapped[int] = mapped_column(default=0)
+    followed: Mapped[float | None]
+
+    season: Mapped[Season] = relationship(back_populates="rounds")
+
+
+class Score(Owned):
+    """One per message that looked like a score, counted or not: that is how each is dealt with once."""
+
+    __tablename__ = "scores"
+    __table_args__ = (UniqueConstraint("team_id", "ts"),)
+
+    team_id: Mapped[int] = parent("teams", index=False)
+    round_id: Mapped[int | None] = parent("rounds")  # None if it never counted
+    value: Mapped[float | None]  # None unless it counts
+    ts: Mapped[str | None]  # of the message; None if it came from a command or the game
+    version: Mapped[str | None]  # ts of the latest edit, since edits can arrive out of order
+    given_at: Mapped[datetime]
+
+    round: Mapped[Round | None] = relationship()
+
+
+class Vote(Owned):
+    """Kept only while its pulse is open, so that it can be changed."""
+
+    __tablename__ = "votes"
+    __table_args__ = (UniqueConstraint("round_id", "voter"),)
+
+    round_id: Mapped[int] = parent("rounds", index=False)
+    voter: Mapped[str]
+    rating: Mapped[int | None]
+    followed: Mapped[float | None]

@@ -1,0 +1,33 @@
+"""Boards of the word game, as dealt."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Index
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from bot.store.tables.base import Owned, parent
+from bot.store.tables.coaching import Round
+
+
+class Game(Owned):
+    """One board. It keeps its own copy of the clues, so a new boards file disturbs no game."""
+
+    __tablename__ = "games"
+    __table_args__ = (Index(None, "workspace_id", "place"),)
+
+    place: Mapped[str]  # a channel, or a person who practises alone
+    round_id: Mapped[int | None] = parent("rounds")  # None for practice
+    board_key: Mapped[str]
+    words: Mapped[list[Any]]  # in the order shown
+    clues: Mapped[list[Any]]  # [[clue, [answer]]]
+    turns: Mapped[list[Any]] = mapped_column(default=list)  # [{"words", "points", "user", "ts"}], one per answer
+    state: Mapped[str] = mapped_column(default="open")  # open, paused or over
+    due_at: Mapped[datetime]
+    paused_at: Mapped[datetime | None]
+
+    round: Mapped[Round | None] = relationship()
+
+    @property
+    def points(self) -> int:
+        return sum(turn["points"] for turn in self.turns)
