@@ -1,1 +1,22 @@
 """Seasons, rounds, scores, pulses and reports."""
+
+from bot.coaching import (
+    changes,
+    configure,
+    dimension_editor,
+    learning,
+    membership,
+    picks,
+    pins,
+    pulses,
+    reports,
+    scores,
+    seasons,
+    status,
+    steering,
+)
+from bot.slack.routes import Routes
+
+# The help lists commands in this order.
+_PARTS = (steering, scores, status, reports, picks, configure, dimension_editor, pins)
+routes = Routes(*(part.routes for part in (*_PARTS, changes, learning, membership, pulses, seasons)))

@@ -1,0 +1,89 @@
+"""`/robot settings`, for a team or for the whole workspace."""
+
+from collections.abc import Sequence
+
+from bot.coaching.scores import combine_scores
+from bot.coaching.seasons import set_deadline
+from bot.coaching.settings import SEASON_KEYS, TEAM_OPTIONS, WORKSPACE_OPTIONS, season_settings, settings_of
+from bot.coaching.steering import with_own_zone
+from bot.coaching.teams import open_season, require_team_steering
+from bot.errors import Refusal
+from bot.slack.access import require_admin
+from bot.slack.blocks import Message, Modal, Reply, message
+from bot.slack.options import Option, describe, inputs, read_options, updated
+from bot.slack.routes import Request, Routes
+from bot.slack.text import when
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+from bot.store.tables.coaching import Season, Team
+
+routes = Routes()
+
+
+@routes.command("settings", "[key=value]", "Change this team's settings")
+@routes.form("settings")
+def team_settings(tx: Tx, request: Request) -> Reply:
+    team = require_team_steering(tx, request)
+    season = open_season(tx, request.channel)
+    before = _in_force(tx, team, season)
+    if not request.text and not request.arguments.options:
+        return Modal("Team settings", inputs(TEAM_OPTIONS, before), form="settings")
+    changes = with_own_zone(tx, request.user, _changes(TEAM_OPTIONS, request, before), before)
+    for_season = {key: changes[key] for key in SEASON_KEYS if season and key in changes}
+    team.settings = updated(team.settings, {key: changes[key] for key in changes if key not in for_season})
+    if season:
+        _apply_to_season(tx, season, for_season, changes)
+    after = _in_force(tx, team, season)
+    reply = _saved(TEAM_OPTIONS, changes, after)
+    if season and season.current.due_at and changes.keys() & {"every", "tz"}:
+        return message(f"{reply.text}\nThis round now ends {when(season.current.due_at)}.")
+    return reply
+
+
+@routes.command("settings workspace", "[key=value]", "Change the defaults for all teams (admins)", anywhere=True)
+@routes.form("settings.workspace")
+def workspace_settings(tx: Tx, request: Request) -> Reply:
+    require_admin(tx, request.user, "change the workspace's settings")
+    before = settings_of(tx.workspace, None)
+    if not request.text and not request.arguments.options:
+        return Modal("Workspace settings", inputs(WORKSPACE_OPTIONS, before), form="settings.workspace")
+    changes = _changes(WORKSPACE_OPTIONS, request, before)
+    tx.workspace.settings = updated(tx.workspace.settings, changes)
+    return _saved(WORKSPACE_OPTIONS, changes, settings_of(tx.workspace, None))
+
+
+def _in_force(tx: Tx, team: Team, season: Season | None) -> Json:
+    return settings_of(tx.workspace, team) | (season_settings(season) if season else {})
+
+
+def _changes(known: Sequence[Option], request: Request, before: Json) -> Json:
+    """A form sends every field, but only those that were touched should stop following the defaults."""
+    given = read_options(known, request.arguments)
+    return given if request.text else {key: value for key, value in given.items() if value != before.get(key)}
+
+
+def _apply_to_season(tx: Tx, season: Season, own: Json, changes: Json) -> None:
+    fallback = settings_of(tx.workspace, season.team)
+    if "rounds" in own:
+        season.length = own["rounds"] or fallback["rounds"]
+        if season.length < season.current.number:
+            raise Refusal(f"This is already round {season.current.number}. Choose that many or more.", field="rounds")
+    if "policy" in own:
+        season.policy = own["policy"] or fallback["policy"]
+    if "manager" in own:
+        season.manager = (own["manager"] or [season.started_by])[0]
+    if "every" in own:
+        season.every = own["every"]
+    if changes.keys() & {"every", "tz"}:
+        set_deadline(tx, season)
+    if "template" in changes:
+        season.listening_since = tx.now  # what was said before was not meant as a score
+    if "combine" in changes:
+        for round_ in season.rounds:
+            combine_scores(tx, round_)
+
+
+def _saved(known: Sequence[Option], changes: Json, after: Json) -> Message:
+    if not changes:
+        return message("Nothing changed.")
+    return message(f"Saved.\n{describe(known, {key: after.get(key) for key in changes})}")

@@ -1,0 +1,54 @@
+"""What the bot says when it joins a channel, and when a team's people change."""
+
+from bot.coaching.settings import is_coached
+from bot.coaching.status import start_buttons
+from bot.coaching.teams import ensure_team, find_team, open_season
+from bot.slack.access import profile
+from bot.slack.api import Rejected
+from bot.slack.blocks import command_button, message
+from bot.slack.routes import Routes
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+
+routes = Routes()
+
+_INTRODUCTION = (
+    "Hello! I help a team find the way of working that suits it. Round by round, I suggest a small change, "
+    "such as who leads or how you take turns, and learn from your scores or a quick anonymous vote.\n"
+    "I look only for scores and answers, and I don't keep your conversation."
+)
+_ROUNDS_WORTH_KEEPING = 2
+
+
+@routes.event("member_joined_channel", "member_left_channel")
+def notice_membership(tx: Tx, event: Json) -> None:
+    channel, user = event["channel"], event["user"]
+    if user != tx.installation.bot_user:
+        season = open_season(tx, channel)
+        if season and is_coached(season) and season.current.number >= _ROUNDS_WORTH_KEEPING:
+            tx.enqueue("season.offer", {"channel": channel, "user": user})
+    elif event["type"] == "member_joined_channel" and not find_team(tx, channel) and not _is_own(tx, event):
+        ensure_team(tx, channel)
+        tx.post(channel, message(_INTRODUCTION, *start_buttons()))
+
+
+def _is_own(tx: Tx, event: Json) -> bool:
+    """Whether the bot made the channel itself. Whatever made it has its own greeting."""
+    if event.get("inviter") not in (None, "", event["user"]):
+        return False
+    try:
+        channel = tx.ask("conversations.info", channel=event["channel"]).get("channel") or {}
+    except Rejected:
+        return True
+    return bool(channel.get("creator") == event["user"])
+
+
+@routes.step("season.offer")
+def offer_to_explore(tx: Tx, channel: str, user: str) -> None:
+    season = open_season(tx, channel)
+    if not season or season.state != "running" or profile(tx, user).get("is_bot"):
+        return
+    if tx.first_time(f"offer:{season.current.id}"):
+        text = "The team has changed, so what suits you may have changed too. Shall I explore again?"
+        note = "That starts a new season, and keeps some of what I learnt. Or just carry on."
+        tx.post(channel, message(text, command_button("Explore again", "explore", season=season.id), note=note))

@@ -1,0 +1,74 @@
+"""Seasons in which people choose the structure themselves: the policies `collective` and `manager`."""
+
+from bot.coaching.dimensions import allowed, dimensions_of, require
+from bot.coaching.round_posts import instruction
+from bot.coaching.signals import RoundOpened
+from bot.coaching.teams import require_running, require_season
+from bot.errors import Refusal
+from bot.slack import blocks
+from bot.slack.blocks import Modal, Reply, command_button, message
+from bot.slack.routes import Request, Routes
+from bot.slack.text import escape
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+from bot.store.tables.coaching import Season
+
+routes = Routes()
+
+
+@routes.on(RoundOpened)
+def prompt_manager(tx: Tx, opened: RoundOpened) -> None:
+    season = opened.season
+    if season.policy == "manager" and season.manager and season.current.number:
+        prompt = message("It's your call how the team works this round.", command_button("Choose how we work", "pick"))
+        tx.whisper(season.team.channel, season.manager, prompt)
+
+
+@routes.command("pick", "[dimension=value]", "Choose how to work, in a season where people choose")
+@routes.form("pick")
+def pick(tx: Tx, request: Request) -> Reply:
+    season = _require_picking(tx, request)
+    round_, dimensions, choices = season.current, dimensions_of(tx.workspace), allowed(tx.workspace, season.team)
+    if not request.arguments.options:
+        return _form(tx, season)
+    if request.state.get("round", round_.id) != round_.id:
+        raise Refusal("That round has ended. Close this and choose again for the new one.")
+    lines = []
+    for name, word in request.arguments.options.items():
+        dimension = require(name, dimensions, "dimension")
+        value = require(word, dimension.values, "choice").name if word else round_.structure.get(dimension.name)
+        if value and value != round_.structure.get(dimension.name, dimension.baseline.name):
+            if value not in choices[dimension.name]:
+                raise Refusal(f"“{dimension.label_of(value)}” is ruled out here. Please choose another.", field=name)
+            round_.structure = round_.structure | {dimension.name: value}
+            lines.append(instruction(dimension, value))
+    if not lines:
+        return message("That's how you work already, so nothing has changed.")
+    tx.post(request.channel, message("\n".join([f"<@{request.user}> chose, from now on:", *lines])))
+    return None
+
+
+def _require_picking(tx: Tx, request: Request) -> Season:
+    season = require_running(require_season(tx, request))
+    if season.policy not in ("collective", "manager"):
+        raise Refusal("There's nothing to choose in this season. `/robot status` shows where we are.")
+    if season.policy == "manager" and request.user != season.manager:
+        raise Refusal("Sorry, only this team's manager chooses. `/robot status` says who that is.")
+    if not season.current.number:
+        raise Refusal("Work as you usually do in this first round. You can choose from the next one on.")
+    if season.current.score is not None:
+        raise Refusal("This round already has a score. You can choose again when the next one starts.")
+    return season
+
+
+def _form(tx: Tx, season: Season) -> Modal:
+    shown: list[Json] = []
+    choices = allowed(tx.workspace, season.team)
+    for dimension in dimensions_of(tx.workspace):
+        values = [value for value in dimension.values if value.name in choices[dimension.name]]
+        labels = {value.name: value.label for value in values}
+        current = season.current.structure.get(dimension.name, "")
+        shown.append(blocks.select_input(dimension.name, dimension.label, labels, current))
+        explained = [f"*{escape(v.label)}:* {escape(v.message)}" for v in values if v != dimension.baseline]
+        shown += [blocks.context("\n".join(explained))] if explained else []
+    return Modal("Choose how we work", shown, form="pick", state={"round": season.current.id}, submit="Tell the team")

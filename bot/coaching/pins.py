@@ -1,0 +1,120 @@
+"""Pins and bans: what the coach must keep, or may never propose, for one team or the whole workspace."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from bot.coaching.dimensions import Dimension, allowed_values, dimensions_of, find, leading_dimension, require
+from bot.coaching.teams import open_season, require_team_steering
+from bot.errors import Refusal
+from bot.slack import blocks
+from bot.slack.access import require_admin
+from bot.slack.arguments import choose
+from bot.slack.blocks import Modal, Reply, message
+from bot.slack.routes import Request, Routes
+from bot.slack.text import escape, listed
+from bot.slack.transaction import Tx
+from bot.store.tables.coaching import Team
+from bot.store.tables.core import Workspace
+
+routes = Routes()
+
+_SCOPES = {"team": "This team", "workspace": "The whole workspace"}
+_WIDE = ("workspace", "everywhere")
+_SEPARATOR = "\t"  # no name holds one
+
+
+def change_rule(verb: str, tx: Tx, request: Request) -> Reply:
+    options = dict(request.arguments.options)
+    words = [word for word in request.arguments.words if word.lower() not in _WIDE]
+    is_flagged = len(words) < len(request.arguments.words) or options.pop("workspace", None) is not None
+    scope = choose(options.pop("scope", "") or ("workspace" if is_flagged else "team"), _SCOPES, "scope")
+    if not request.channel or request.channel.startswith("D"):
+        scope = "workspace"
+    team = None
+    if scope == "workspace":
+        require_admin(tx, request.user, "pin or ban for the whole workspace; a team's own rules are set in its channel")
+    else:
+        team = require_team_steering(tx, request)
+    if "choice" in options and not request.text:  # from the form
+        words = [word for word in options.pop("choice").split(_SEPARATOR) if word]
+    words += [
+        part for key, value in options.items() for part in ([value] if key in ("dimension", "value") else [key, value])
+    ]
+    if not words:
+        return _form(verb, tx, scope)
+    dimension, rest = _split(words, dimensions_of(tx.workspace))
+    done = _RULES[verb](tx, team, dimension, rest)
+    return message(f"{escape(done)} {'for this team' if team else 'for every team'}, from the next round on.")
+
+
+def _split(words: list[str], dimensions: Sequence[Dimension]) -> tuple[Dimension, str]:
+    """A value alone will do, if only one dimension has it."""
+    whole = " ".join(words)
+    owners = [dimension for dimension in dimensions if find(whole, dimension.values)]
+    return (
+        (owners[0], whole) if len(owners) == 1 and not find(whole, dimensions) else leading_dimension(words, dimensions)
+    )
+
+
+def _pin(tx: Tx, team: Team | None, dimension: Dimension, word: str) -> str:
+    season = open_season(tx, team.channel) if team else None
+    in_force = season.current.structure.get(dimension.name, "") if season else ""
+    value = require(word or in_force, dimension.values, "value")
+    if team and value.name not in allowed_values(dimension, tx.workspace, None):
+        raise Refusal("A rule for the whole workspace doesn't allow that. A workspace admin can lift it.")
+    _unban(tx, team, dimension, value.name)
+    owner = team or tx.workspace
+    owner.pins = owner.pins | {dimension.name: value.name}
+    return f"{dimension.label} stays at “{value.label}”"
+
+
+def _unpin(tx: Tx, team: Team | None, dimension: Dimension, word: str) -> str:
+    if team and dimension.name in tx.workspace.pins:
+        raise Refusal("That is pinned for the whole workspace. An admin can lift it by adding `scope=workspace`.")
+    owner = team or tx.workspace
+    owner.pins = {name: value for name, value in owner.pins.items() if name != dimension.name}
+    return f"{dimension.label} may change again"
+
+
+def _ban(tx: Tx, team: Team | None, dimension: Dimension, word: str) -> str:
+    value = require(word, dimension.values, "value")
+    if allowed_values(dimension, tx.workspace, team) == [value.name]:
+        raise Refusal(f"That is the only choice left for {dimension.label}. Unpin it, or unban another, first.")
+    owner = team or tx.workspace
+    owner.bans = owner.bans | {dimension.name: sorted({*owner.bans.get(dimension.name, ()), value.name})}
+    return f"“{value.label}” is ruled out"
+
+
+def _unban(tx: Tx, team: Team | None, dimension: Dimension, word: str) -> str:
+    value = require(word, dimension.values, "value")
+    if team and value.name in tx.workspace.bans.get(dimension.name, ()):
+        raise Refusal("That is banned for the whole workspace. An admin can lift it by adding `scope=workspace`.")
+    owner = team or tx.workspace
+    owner.bans = owner.bans | {dimension.name: [v for v in owner.bans.get(dimension.name, ()) if v != value.name]}
+    return f"“{value.label}” may be suggested again"
+
+
+def _form(verb: str, tx: Tx, scope: str) -> Modal:
+    dimensions = dimensions_of(tx.workspace)
+    if verb == "unpin":
+        what = blocks.select_input("choice", "Which", {dimension.name: dimension.label for dimension in dimensions})
+    else:
+        groups = {d.label: {f"{d.name}{_SEPARATOR}{v.name}": v.label for v in d.values} for d in dimensions}
+        what = blocks.grouped_select_input("choice", "Which", groups)
+    where = blocks.select_input("scope", "For", _SCOPES, scope)
+    return Modal(verb.capitalize(), [what, where], form=verb, submit=verb.capitalize())
+
+
+def describe_rules(dimension: Dimension, owners: Sequence[Workspace | Team]) -> str:
+    """Plain text such as "pinned to one leader; not: majority vote", or nothing."""
+    pin = next((value for owner in owners if (value := dimension.value(owner.pins.get(dimension.name)))), None)
+    banned = [v.label for v in dimension.values if any(v.name in o.bans.get(dimension.name, ()) for o in owners)]
+    rules = [pin and f"pinned to {pin.label}", banned and f"banned: {listed(banned)}"]
+    return "; ".join(rule for rule in rules if rule)
+
+
+_RULES = {"pin": _pin, "unpin": _unpin, "ban": _ban, "unban": _unban}
+_SUMMARIES = {"pin": "Keep one way of working; `unpin` frees it", "ban": "Rule one out; `unban` allows it again"}
+for _verb in _RULES:
+    _handler = routes.form(_verb)(partial(change_rule, _verb))
+    routes.command(_verb, "dimension value [scope=workspace]", _SUMMARIES.get(_verb, ""), anywhere=True)(_handler)

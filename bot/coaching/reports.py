@@ -1,0 +1,153 @@
+"""Says what the coach has found and how sure it is: `/robot why`, `/robot report` and the season's end."""
+
+from statistics import fmean
+
+from bot.coaching.dimensions import Dimension, dimensions_of
+from bot.coaching.learning import Learner, learner_for
+from bot.coaching.settings import is_coached
+from bot.coaching.teams import require_season
+from bot.errors import Refusal
+from bot.slack.blocks import Message, command_button, message
+from bot.slack.delivery import upload_image
+from bot.slack.routes import Request, Routes
+from bot.slack.text import clip, count, escape, number
+from bot.slack.transaction import Tx
+from bot.slack.work import Work
+from bot.store.tables.coaching import Season
+from engine.coach import Recommendation
+
+routes = Routes()
+
+MEASURES = {"score": "Score", "pulse": "Average vote", "mix": "Score and votes, from 1 to 5"}
+_RESULTS_LISTED = 15
+_REASONS = {
+    "forced": "What you had is no longer on offer here, because of a pin, a ban or an edit.",
+    "untried": "You haven't tried this yet, and trying is how we find out.",
+    "promising": "From the results so far, this looks better than what you had.",
+    "retreat": "Results have tended to be worse with what you had, so I'm moving away from it.",
+    "exploring": "I can't yet tell this apart from what you had, and another try will help.",
+}
+
+
+@routes.command("why", "", "Why this round's changes, and how sure I am")
+def why(tx: Tx, request: Request) -> Message:
+    season = require_season(tx, request)
+    round_ = season.current
+    if not is_coached(season):
+        raise Refusal("I don't choose anything in this season, so there's nothing to explain.")
+    if not round_.number:
+        return message("This first round shows me where you start from. I compare later rounds with it.")
+    learner = learner_for(tx, season)
+    found = learner.recommend()
+    lines = []
+    for dimension in dimensions_of(tx.workspace):
+        value, reason = round_.structure.get(dimension.name, ""), round_.reasons.get(dimension.name)
+        if reason and dimension.value(value):
+            sureness = "" if reason == "forced" else f" {_sureness(found, dimension, value)}"
+            lines.append(f"{_choice(dimension, value)}. {_REASONS[reason]}{sureness}")
+    if not lines:
+        lines = ["Nothing changes this round. I space changes out, so that each gets a fair try and is easy to follow."]
+    results = count(len(_results(learner)), "round")
+    verdict = "`/robot report` shows what stands out." if found.has_winner else "Nothing stands out clearly yet."
+    return message("\n".join([*lines, f"This season I have results from {results}. {verdict}"]))
+
+
+@routes.command("report", "", "Post the results so far, with a chart")
+def report(tx: Tx, request: Request) -> Message | None:
+    season = require_season(tx, request, or_ended=True)
+    learner = learner_for(tx, season)
+    if not _results(learner):
+        return message("There's nothing to report yet: no round has a score or enough votes.")
+    _post_report(tx, season, learner, f"<@{request.user}> asked for the results so far.", is_final=False)
+    return None
+
+
+def post_final_report(tx: Tx, season: Season, lead: str) -> None:
+    opening = "\n".join(filter(None, [lead, "*That's the end of the season.* Thank you all."]))
+    _post_report(tx, season, learner_for(tx, season), opening, is_final=True)
+
+
+def _post_report(tx: Tx, season: Season, learner: Learner, opening: str, *, is_final: bool) -> None:
+    lines = [opening, _results_line(learner)]
+    if _shows_findings(season) and _results(learner):
+        lines += _findings(tx, learner.recommend(), is_final)
+    buttons = [command_button("Start again", "start")] if is_final else []
+    if is_final and is_coached(season):
+        lines.append("Want to go on? Another season can build on this one.")
+        buttons = [command_button("Go on from here", "continue", style="primary")]
+    tx.post(season.team.channel, message("\n".join(lines), *buttons))
+    if _results(learner):
+        tx.enqueue("season.chart", {"season_id": season.id}, lane=season.team.channel)
+
+
+def _shows_findings(season: Season) -> bool:
+    """Where people choose, advice in mid-season would steer them; a control team never hears of structures."""
+    return is_coached(season) or (season.policy != "control" and season.current.closed_at is not None)
+
+
+def _results(learner: Learner) -> list[float]:
+    return [learner.sign * round_.reward for round_ in learner.history if round_.reward is not None]
+
+
+def _results_line(learner: Learner) -> str:
+    results = _results(learner)
+    if not results:
+        return "No round had a score or enough votes, so I have nothing to go on."
+    shown = ["none" if r.reward is None else _rounded(learner.sign * r.reward) for r in learner.history]
+    while shown[-1] == "none":
+        shown.pop()
+    recent = ", ".join(["…"] * (len(shown) > _RESULTS_LISTED) + shown[-_RESULTS_LISTED:])
+    return f"{MEASURES[learner.source]}, by round: {recent} (average {_rounded(fmean(results))})."
+
+
+def _rounded(value: float) -> str:
+    return number(round(value, 1 if abs(value) >= 1 else 3))
+
+
+def _findings(tx: Tx, found: Recommendation, is_final: bool) -> list[str]:
+    if found.has_winner:
+        verdict = "Here is what I recommend:"
+    else:
+        verdict = f"I found no clear winner{'' if is_final else ' so far'}. What I'd recommend is only a best guess:"
+    lines = [verdict]
+    for dimension in dimensions_of(tx.workspace):
+        value = found.structure[dimension.name]
+        chance = _percent(found.effects[dimension.name][value].chance_best)
+        standing = "a clear winner, " if found.clear[dimension.name] else ""
+        lines.append(f"• {_choice(dimension, value)} ({standing}{chance} likely to be best)")
+    return lines
+
+
+def _choice(dimension: Dimension, value: str) -> str:
+    return f"*{escape(dimension.label)}:* {escape(dimension.label_of(value))}"
+
+
+def _sureness(found: Recommendation, dimension: Dimension, value: str) -> str:
+    return f"I think it's {_percent(found.effects[dimension.name][value].chance_best)} likely to be your best option."
+
+
+def _percent(chance: float) -> str:
+    nearest_five = 5 * round(chance * 20)
+    return "over 95%" if nearest_five > 95 else "under 5%" if nearest_five < 5 else f"about {nearest_five}%"
+
+
+@routes.job("season.chart")
+def post_chart(work: Work, season_id: int, file_id: str | None = None) -> None:
+    from bot.coaching.chart import draw_season
+
+    def gather(tx: Tx) -> tuple[Learner, tuple[Dimension, ...]] | None:
+        season = tx.get(Season, season_id)
+        return season and (learner_for(tx, season), dimensions_of(tx.workspace) if _shows_findings(season) else ())
+
+    if gathered := work.transact(gather):
+        learner, dimensions = gathered
+        alt_text = f"A chart of the season. {_results_line(learner)}"
+        if dimensions:
+            alt_text += " Below that, the way of working in each round, and each option's estimated effect."
+        upload_image(
+            work,
+            lambda: draw_season(learner, dimensions, MEASURES[learner.source]),
+            name="season.png",
+            title="The season in a chart",
+            alt_text=clip(alt_text, 1000),
+        )

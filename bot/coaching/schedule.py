@@ -1,0 +1,111 @@
+"""Schedules as people write them: `friday 16:00`, `mon, thu 9am`, `weekday 17:30`, `2 weeks friday`, `90 minutes`."""
+
+import calendar
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from bot.errors import Refusal
+from bot.slack.arguments import fold, nearest
+from bot.slack.text import clip
+
+_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY_GROUPS = {"day": range(7), "daily": range(7), "weekday": range(5), "workday": range(5)}
+_ALIASES = {"hourly": "1 hour", "weekly": "1 week", "fortnightly": "2 weeks", "fortnight": "2 weeks"}
+_UNITS = {"m": timedelta(minutes=1), "h": timedelta(hours=1), "d": timedelta(days=1), "w": timedelta(weeks=1)}
+_INTERVAL = re.compile(r"(?:(\d{1,5}) ?|\b)(minutes?|mins?|hours?|hrs?|days?|weeks?|(?<=\d)[mhdw])\b")
+_CLOCK = re.compile(r"\b(\d{1,2})(?:[:.h](\d\d))? ?(?:([ap])\.?m\b\.?)?(?!\w)")
+_DEFAULT_TIME = time(9)
+_LONGEST = timedelta(weeks=52)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    interval: timedelta = timedelta()
+    weekdays: frozenset[int] = frozenset()
+    at: time | None = None
+
+    def next_after(self, moment: datetime, zone: str) -> datetime:
+        """The first time due after `moment`. Days count on the local calendar, so a clock change moves nothing."""
+        if self.interval % _UNITS["d"]:
+            return moment + self.interval
+        local = moment.astimezone(ZoneInfo(zone))
+        if not self.weekdays:
+            day = local.date() + self.interval
+            return datetime.combine(day, self.at or local.time(), local.tzinfo).astimezone(UTC)
+        skipped = max(self.interval - _UNITS["w"], timedelta())
+        days = (local.date() + timedelta(days=ahead) for ahead in range(8))
+        times = (datetime.combine(day, self.at or _DEFAULT_TIME, local.tzinfo) for day in days)
+        soonest = next(due for due in times if due.weekday() in self.weekdays and due.astimezone(UTC) > moment)
+        return (soonest + skipped).astimezone(UTC)
+
+
+def parse_schedule(text: str) -> Schedule:
+    refusal = Refusal(
+        f"I can't read “{clip(text, 60)}” as a schedule. Try `friday 16:00`, `mon, thu 9am`, `weekday 17:30`, "
+        "`2 weeks friday 16:00` or `90 minutes`; from a minute to a year."
+    )
+    rest = " ".join(_ALIASES.get(word, word) for word in text.lower().replace("other ", "2 weeks ").split())
+    rest = rest.replace("weeks week", "weeks").replace("noon", "12:00").replace("midnight", "0:00")
+    interval, at, weekdays = timedelta(), None, set[int]()
+    if found := _INTERVAL.search(rest):
+        interval, rest = int(found[1] or 1) * _UNITS[found[2][0]], rest.replace(found[0], " ", 1)
+        if not interval:
+            raise refusal
+    if found := _CLOCK.search(rest):
+        at, rest = _clock_time(found, refusal), rest.replace(found[0], " ", 1)
+    for word in re.findall(r"[^\s,&+/]+", rest):
+        if word not in ("every", "each", "at", "on", "and"):
+            weekdays |= _days_named(word, refusal)
+    if at and not weekdays and interval in (timedelta(), _UNITS["d"]):
+        interval, weekdays = timedelta(), set(range(calendar.SUNDAY + 1))
+    is_at_odds = (weekdays and interval % _UNITS["w"]) or (at and interval % _UNITS["d"])
+    if is_at_odds or interval > _LONGEST or not (interval or weekdays) or (interval and len(weekdays) > 1):
+        raise refusal
+    return Schedule(interval, frozenset(weekdays), at)
+
+
+def _clock_time(found: re.Match[str], refusal: Refusal) -> time:
+    hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
+    if minute > 59 or hour > (12 if half else 23):
+        raise refusal
+    return time(hour % 12 + 12 * (half == "p") if half else hour, minute)
+
+
+def _days_named(word: str, refusal: Refusal) -> set[int]:
+    if group := _DAY_GROUPS.get(word.removesuffix("s")):
+        return set(group)
+    ends = [
+        next((day for day, name in enumerate(_DAY_NAMES) if len(end) > 1 and f"{name}s".startswith(end)), None)
+        for end in word.strip(".").split("-", 1)
+    ]
+    first, last = ends[0], ends[-1]
+    if first is None or last is None:
+        raise refusal
+    return {(first + ahead) % 7 for ahead in range((last - first) % 7 + 1)}
+
+
+def checked_schedule(text: str) -> str:
+    """The schedule as it is stored and shown after the word "every"."""
+    parse_schedule(text)
+    return " ".join(text.lower().split()).removeprefix("every ")
+
+
+def checked_zone(text: str) -> str:
+    """The full name of a time zone, given that or its city."""
+    zones = _zones()
+    if fold(text) in zones:
+        return zones[fold(text)]
+    guess = nearest(text, zones)
+    remedy = f"Did you mean `{zones[guess]}`?" if guess else "Use a name such as `Europe/Berlin` or `New York`."
+    raise Refusal(f"I don't know the time zone “{clip(text, 60)}”. {remedy}")
+
+
+@cache
+def _zones() -> dict[str, str]:
+    # Fixed offsets such as EST would ignore summer time, and Etc/GMT+2 means the opposite of what people expect.
+    names = sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc/"))
+    cities = {fold(name.rpartition("/")[2]): name for name in reversed(names)}
+    return cities | {fold(name): name for name in names} | {"utc": "UTC", "gmt": "UTC", "etc/utc": "UTC"}

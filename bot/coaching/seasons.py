@@ -1,0 +1,187 @@
+"""A season's life: it starts, its rounds open and close, it may pause, and it ends."""
+
+from sqlalchemy.orm import joinedload, selectinload
+
+from bot.coaching.dimensions import allowed, dimensions_of
+from bot.coaching.learning import ask_other_teams, learner_for
+from bot.coaching.pulses import plan_pulse, settle_pulses
+from bot.coaching.reports import post_final_report
+from bot.coaching.round_posts import how_rounds_end, round_post
+from bot.coaching.schedule import parse_schedule
+from bot.coaching.settings import SEASON_KEYS, is_coached, settings_of
+from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
+from bot.coaching.teams import ensure_team, find_team, open_season
+from bot.errors import Refusal
+from bot.slack.blocks import command_button, message
+from bot.slack.catch_up import catch_up, wait_for_catch_up
+from bot.slack.options import updated
+from bot.slack.routes import Routes
+from bot.slack.signals import BackOnline, ChannelLost, ChannelMoved
+from bot.slack.text import number
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+from bot.store.tables.coaching import Round, Season
+
+routes = Routes()
+
+SILENT_ROUNDS = 3
+
+
+def start_season(
+    tx: Tx,
+    channel: str,
+    started_by: str,
+    options: Json,
+    *,
+    lead: str = "",
+    memory: float = 0.0,
+    structure: Json | None = None,
+    playing: bool = False,
+) -> Season:
+    """Open Round 0. `options` are checked settings; `memory` is how much the team's earlier seasons count."""
+    if open_season(tx, channel):
+        raise Refusal("A season is already under way here. `/robot status` shows it, and `/robot stop` ends it.")
+    team = ensure_team(tx, channel)
+    team.settings = updated(team.settings, {key: options[key] for key in options if key not in SEASON_KEYS})
+    chosen = updated(settings_of(tx.workspace, team), {k: v for k, v in options.items() if v or k == "every"})
+    season = Season(
+        team=team,
+        state="running",
+        policy=chosen["policy"],
+        length=chosen["rounds"],
+        every=chosen.get("every"),
+        manager=(chosen.get("manager") or [started_by])[0],
+        started_by=started_by,
+        started_at=tx.now,
+        listening_since=tx.now,
+        seed=tx.chance.getrandbits(62),
+        memory=memory,
+        playing=playing,
+        rounds=[],
+    )
+    tx.add(season)
+    ask_other_teams(tx, season)
+    _open_round(tx, season, Round(structure=_carried_over(tx, season, structure or team.habits)), lead)
+    return season
+
+
+def close_round(tx: Tx, season: Season, lead: str = "") -> None:
+    """End the current round, and open the next or finish the season. `lead` starts the post."""
+    season.current.closed_at = tx.now
+    settle_pulses(tx, season)
+    if season.current.number >= season.length:
+        post_final_report(tx, season, lead)
+        end_season(tx, season, "finished")
+    elif is_coached(season):
+        decision = learner_for(tx, season).decide()
+        round_ = Round(structure=decision.structure, probabilities=decision.probabilities, reasons=decision.reasons)
+        _open_round(tx, season, round_, lead)
+    else:
+        _open_round(tx, season, Round(structure=_carried_over(tx, season, season.current.structure)), lead)
+
+
+def _open_round(tx: Tx, season: Season, round_: Round, lead: str) -> None:
+    round_.number, round_.opened_at = len(season.rounds), tx.now
+    round_.workspace_id = tx.workspace.id
+    season.rounds.append(round_)
+    tx.db.flush()
+    set_deadline(tx, season)
+    tx.post(season.team.channel, round_post(tx, season, lead))
+    tx.emit(RoundOpened(season))
+
+
+def _carried_over(tx: Tx, season: Season, structure: Json) -> Json:
+    """`structure` as far as it is still allowed, and otherwise the first value that is."""
+    if season.policy == "control":
+        return {dimension.name: dimension.baseline.name for dimension in dimensions_of(tx.workspace)}
+    return {
+        name: structure[name] if structure.get(name) in values else values[0]
+        for name, values in allowed(tx.workspace, season.team).items()
+    }
+
+
+def set_deadline(tx: Tx, season: Season) -> None:
+    """Count the current round's end from now. A deadline that this outdates finds so when it comes due."""
+    round_ = season.current
+    round_.due_at = None
+    if season.every and season.state == "running":
+        zone = settings_of(tx.workspace, season.team).get("tz", "UTC")
+        round_.due_at = parse_schedule(season.every).next_after(tx.now, zone)
+        tx.enqueue("season.deadline", {"season_id": season.id}, at=round_.due_at, key=f"deadline:{season.id}")
+        plan_pulse(tx, round_)
+
+
+@routes.step("season.deadline")
+def reach_deadline(tx: Tx, season_id: int) -> None:
+    season = tx.get(Season, season_id)
+    if not season or season.state != "running" or not season.current.due_at or season.current.due_at > tx.now:
+        return
+    wait_for_catch_up(tx, season.team.channel)
+    if season.playing:  # the board under way ends this round
+        set_deadline(tx, season)
+    elif _has_gone_silent(season):
+        settle_pulses(tx, season, may_ask=False)
+        pause_season(tx, season, "It's been quiet here for a while, so I've paused. Nothing is lost.")
+    else:
+        close_round(tx, season, round_result(season.current))
+
+
+def _has_gone_silent(season: Season) -> bool:
+    recent = season.rounds[-SILENT_ROUNDS:]
+    is_whole_stretch = len(recent) == SILENT_ROUNDS and recent[0].opened_at >= season.listening_since
+    is_last = season.current.number >= season.length
+    return is_whole_stretch and not is_last and all(r.score is None and not r.voters for r in recent)
+
+
+def round_result(round_: Round) -> str:
+    if round_.score is not None:
+        return f"You scored {number(round_.score)} in the last round."
+    return ""
+
+
+def pause_season(tx: Tx, season: Season, notice: str | None) -> None:
+    season.state = "paused"
+    set_deadline(tx, season)
+    if notice:
+        tx.post(season.team.channel, message(notice, command_button("Resume", "resume")))
+    tx.emit(SeasonPaused(season))
+
+
+def resume_season(tx: Tx, season: Season, lead: str) -> None:
+    season.state, season.listening_since = "running", tx.now
+    set_deadline(tx, season)
+    tx.post(
+        season.team.channel, message(f"{lead} {how_rounds_end(tx, season)}", command_button("Where were we?", "status"))
+    )
+    tx.emit(SeasonResumed(season))
+
+
+def end_season(tx: Tx, season: Season, state: str = "stopped") -> None:
+    """End it without a word: what to say is up to the caller."""
+    season.state = state
+    if not season.current.closed_at:
+        season.current.closed_at = tx.now
+        settle_pulses(tx, season, may_ask=False)
+    tx.cancel(f"deadline:{season.id}")
+    tx.emit(SeasonEnded(season))
+
+
+@routes.on(ChannelLost)
+def pause_when_shut_out(tx: Tx, lost: ChannelLost) -> None:
+    season = open_season(tx, lost.channel)
+    if season and season.state == "running":
+        pause_season(tx, season, notice=None)
+
+
+@routes.on(ChannelMoved)
+def follow_channel(tx: Tx, moved: ChannelMoved) -> None:
+    if (team := find_team(tx, moved.old)) and not find_team(tx, moved.new):
+        team.channel = moved.new
+
+
+@routes.on(BackOnline)
+def catch_up_on_seasons(tx: Tx, _: BackOnline) -> None:
+    running = tx.select(Season).where(Season.state == "running")
+    for season in tx.db.scalars(running.options(joinedload(Season.team), selectinload(Season.rounds))).all():
+        # From the round before, so that its score's edits and threads are seen too.
+        catch_up(tx, season.team.channel, season.rounds[-2:][0].opened_at)

@@ -1,0 +1,107 @@
+"""What can be set for a team. A team's own settings override its workspace's, which override the defaults."""
+
+import re
+
+from bot.coaching.schedule import checked_schedule, checked_zone
+from bot.coaching.score_text import checked_template, read_amount
+from bot.errors import Refusal
+from bot.slack.options import YES_NO, Option, whole_number
+from bot.slack.text import number
+from bot.store.tables.base import Json
+from bot.store.tables.coaching import Season, Team
+from bot.store.tables.core import Workspace
+from engine.coach import POLICIES
+
+MOST_ROUNDS = 200
+
+_POLICY_LABELS = {
+    "adaptive": "adaptive: I choose, and learn quickly",
+    "dreamteam": "dreamteam: I choose, as in the DreamTeam study",
+    "bandit": "bandit: I choose, with no limit on changes",
+}
+WITHOUT_COACH = {
+    "control": "control: only keep score",
+    "collective": "collective: any member chooses",
+    "manager": "manager: one person chooses",
+}
+ALL_POLICIES = {name: _POLICY_LABELS.get(name, name) for name in POLICIES} | WITHOUT_COACH
+
+
+def _range(text: str) -> list[float]:
+    ends = re.split(r"\.\.+|…| to |(?<=\d) ?[-–—] ?|, ", text, maxsplit=1)
+    values = [read_amount(end).value for end in ends]
+    if len(values) != 2 or values[0] >= values[1]:
+        raise Refusal("Give the lowest and the highest score, like `0..10`.")
+    return values
+
+
+def _scale(text: str) -> float:
+    if (top := read_amount(text).value) <= 0:
+        raise Refusal("The scale is what scores are out of, so it must be above 0. For example: `10`.")
+    return top
+
+
+ROUNDS = Option("rounds", "Rounds in a season", whole_number("rounds", 1, MOST_ROUNDS))
+POLICY = Option("policy", "Who chooses the changes", choices=ALL_POLICIES)
+EVERY = Option("every", "End a round every", checked_schedule, hint="For example: friday 16:00. Empty: no schedule.")
+ZONE = Option("tz", "Time zone", checked_zone, hint="For example: Europe/Berlin")
+TEAM_OPTIONS = (
+    ROUNDS,
+    POLICY,
+    Option("manager", "Manager, if one person chooses", people=1),
+    EVERY,
+    ZONE,
+    Option("ends", "Without a schedule, a round ends", choices={"score": "At each score", "next": "At /robot next"}),
+    Option(
+        "combine", "Several scores in a round", choices={"mean": "Average", "sum": "Add up", "last": "Keep the last"}
+    ),
+    Option("better", "Better scores are", choices={"higher": "Higher", "lower": "Lower"}),
+    Option(
+        "range", "Possible scores", _range, hint="For example: 0..10", show=lambda ends: "..".join(map(number, ends))
+    ),
+    Option("scale", "Scores are out of", _scale, hint="Set by the first score like 8/10.", show=number),
+    Option("template", "How scores are written", checked_template, hint="For example: Velocity: {score} points"),
+    Option("scorers", "Who may post scores", people=50, hint="Empty: anyone."),
+    Option(
+        "reward",
+        "Learn from",
+        choices={
+            "auto": "Scores, or votes if there are none",
+            "score": "Scores",
+            "pulse": "Votes on how a round went",
+            "mix": "Both scores and votes",
+        },
+    ),
+    Option("weight", "With both, the votes' share in %", whole_number("weight", 0, 100)),
+    Option("pace", "Most changes to expect in a round", whole_number("pace", 1, 10)),
+    Option("informed", "Start from what other teams here found", choices=YES_NO),
+)
+WORKSPACE_OPTIONS = tuple(
+    option for option in TEAM_OPTIONS if option.key not in ("every", "manager", "scorers", "scale")
+)
+SEASON_KEYS = ("rounds", "policy", "manager", "every")  # given to one season, they end with it
+
+DEFAULTS: Json = {
+    "rounds": 10,
+    "policy": "adaptive",
+    "ends": "score",
+    "combine": "mean",
+    "better": "higher",
+    "reward": "auto",
+    "weight": 50,
+    "pace": 2,
+    "informed": "yes",
+}
+
+
+def settings_of(workspace: Workspace, team: Team | None) -> Json:
+    return DEFAULTS | workspace.settings | (team.settings if team else {})
+
+
+def season_settings(season: Season) -> Json:
+    manager = [season.manager] if season.manager else None
+    return {"rounds": season.length, "policy": season.policy, "manager": manager, "every": season.every}
+
+
+def is_coached(season: Season) -> bool:
+    return season.policy not in WITHOUT_COACH

@@ -1,0 +1,131 @@
+"""The commands that start, steer and end a season."""
+
+from contextlib import suppress
+
+from bot.coaching.learning import learner_for
+from bot.coaching.schedule import checked_zone
+from bot.coaching.seasons import close_round, end_season, pause_season, resume_season, round_result, start_season
+from bot.coaching.settings import TEAM_OPTIONS, season_settings, settings_of
+from bot.coaching.teams import find_team, require_running, require_steering
+from bot.errors import Refusal
+from bot.slack import blocks
+from bot.slack.access import profile, require_membership
+from bot.slack.blocks import Modal, command_button, message
+from bot.slack.options import inputs, read_options
+from bot.slack.routes import Request, Routes
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+from bot.store.tables.coaching import Season
+
+routes = Routes()
+
+_KEPT_AFTER_A_CHANGE_OF_PEOPLE = 0.4
+_ON_THE_START_FORM = [option for option in TEAM_OPTIONS if option.key in ("rounds", "every", "tz", "better", "reward")]
+
+
+@routes.command("start", '[rounds=10] [every="friday 16:00"]', "Start coaching this channel's team")
+@routes.form("start")
+def start(tx: Tx, request: Request) -> None:
+    begin(tx, request)
+
+
+def begin(tx: Tx, request: Request, *, playing: bool = False) -> Season:
+    """Start a season with the options that someone gave."""
+    options = read_options(TEAM_OPTIONS, request.arguments)
+    require_membership(tx, request.channel)
+    options = with_own_zone(tx, request.user, options, settings_of(tx.workspace, find_team(tx, request.channel)))
+    aim = (
+        ""
+        if options.get("policy") == "control"
+        else " Round by round, we'll look for the way of working that suits you."
+    )
+    lead = f"<@{request.user}> started a season.{aim}"
+    return start_season(tx, request.channel, request.user, options, lead=lead, playing=playing)
+
+
+def with_own_zone(tx: Tx, user: str, options: Json, settings: Json) -> Json:
+    """A schedule given without a zone is meant in that of the person who gives it."""
+    if (settings | options).get("every") and not (settings | options).get("tz"):
+        with suppress(Refusal):
+            return options | {"tz": checked_zone(profile(tx, user).get("tz") or "UTC")}
+    return options
+
+
+@routes.action("start.form")
+def open_start_form(tx: Tx, request: Request) -> Modal:
+    settings = settings_of(tx.workspace, find_team(tx, request.channel))
+    note = blocks.context("No score to post? Give a schedule, and I'll ask the team how each round went.")
+    return Modal("Start a season", [note, *inputs(_ON_THE_START_FORM, settings)], form="start", submit="Start")
+
+
+@routes.command("next", "", "End this round now")
+def next_round(tx: Tx, request: Request) -> None:
+    season = require_running(require_steering(tx, request))
+    if request.state.get("round", season.current.id) != season.current.id:
+        raise Refusal("That round has already ended. `/robot status` shows where we are.")
+    close_round(tx, season, round_result(season.current))
+
+
+@routes.command("pause", "", "Take a break; `resume` carries on")
+def pause(tx: Tx, request: Request) -> None:
+    season = require_running(require_steering(tx, request))
+    pause_season(tx, season, f"<@{request.user}> paused the season. I won't count scores until you resume.")
+
+
+@routes.command("resume")
+def resume(tx: Tx, request: Request) -> None:
+    season = require_steering(tx, request)
+    if season.state != "paused":
+        raise Refusal("This season isn't paused. `/robot status` shows where we are.")
+    require_membership(tx, request.channel)
+    resume_season(tx, season, f"<@{request.user}> resumed the season.")
+
+
+@routes.command("stop", "", "End the season early; `continue` starts another from what was learnt")
+def stop(tx: Tx, request: Request) -> None:
+    season = require_steering(tx, request)
+    text = f"<@{request.user}> ended the season. Its rounds are kept."
+    tx.post(request.channel, message(text, command_button("See the report", "report")))
+    end_season(tx, season)
+
+
+@routes.command("reset", "", "Set aside what was learnt, and start over")
+def reset(tx: Tx, request: Request) -> None:
+    season = require_steering(tx, request, or_ended=True)
+    season.team.habits = {}
+    _restart(tx, request, season, "reset", f"<@{request.user}> reset the season, so I'm starting from nothing.")
+
+
+@routes.command("continue")
+def go_on(tx: Tx, request: Request) -> None:
+    season = require_steering(tx, request, or_ended=True)
+    if season.is_open:
+        raise Refusal("This season isn't over yet. If it's paused, `/robot resume` carries on.")
+    best = learner_for(tx, season).recommend().structure
+    lead = f"<@{request.user}> started a new season, building on the last one."
+    _restart(tx, request, season, season.state, lead, memory=1.0, structure=best)
+
+
+@routes.command("explore", "", "Look afresh after people have joined or left")
+def explore(tx: Tx, request: Request) -> None:
+    season = require_steering(tx, request, or_ended=True)
+    if request.state.get("season", season.id) != season.id:
+        raise Refusal("A new season has started since then. `/robot status` shows where we are.")
+    lead = f"<@{request.user}> asked me to explore again. I'll keep some of what I learnt, and check the rest."
+    state = "stopped" if season.is_open else season.state
+    _restart(tx, request, season, state, lead, _KEPT_AFTER_A_CHANGE_OF_PEOPLE, season.current.structure)
+
+
+def _restart(
+    tx: Tx, request: Request, old: Season, state: str, lead: str, memory: float = 0.0, structure: Json | None = None
+) -> None:
+    options = season_settings(old) | read_options(TEAM_OPTIONS, request.arguments)
+    options = with_own_zone(tx, request.user, options, settings_of(tx.workspace, old.team))
+    require_membership(tx, request.channel)
+    was_playing = old.playing
+    if old.is_open:
+        end_season(tx, old, state)
+    old.state = state
+    start_season(
+        tx, request.channel, old.started_by, options, lead=lead, memory=memory, structure=structure, playing=was_playing
+    )
