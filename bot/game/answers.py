@@ -1,0 +1,53 @@
+"""Reads `!submit` messages."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from bot.errors import Refusal
+from bot.slack.arguments import nearest
+from bot.slack.text import clip, count
+
+_SUBMIT = re.compile(r"(?:<@\w+>|[\s*_])*! ?submit(?![^\W_])(.*)", re.IGNORECASE)
+_EMOJI = re.compile(r"(?<!\w):[a-z0-9_+'-]+:")
+_JOINERS = ("and", "or", "plus")
+_LONGEST = 500
+
+
+def submitted_text(lines: Sequence[str]) -> str | None:
+    """What follows `!submit`, or None if the message is no answer."""
+    for position, line in enumerate(lines):
+        if found := _SUBMIT.fullmatch(line):
+            on_the_line = found[1].strip()
+            runs_on = not spelling(on_the_line) or on_the_line.endswith(",")
+            return (" ".join([on_the_line, *lines[position + 1 :]]) if runs_on else on_the_line)[:_LONGEST]
+    return None
+
+
+def spelling(text: str) -> str:
+    """Words alone, without case or punctuation."""
+    folded = unicodedata.normalize("NFKC", text).casefold()
+    return " ".join("".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in folded).split())
+
+
+def read_answer(text: str, board: Sequence[str], most: int) -> list[str]:
+    """The board's words that `text` names, each once."""
+    on_board = {spelling(word): word for word in board}
+    typed = spelling(_EMOJI.sub(" ", text)).split()
+    words: list[str] = []
+    while typed:
+        # The longest first, since a board may hold both "ice" and "ice cream".
+        length = next((n for n in range(min(len(typed), 20), 0, -1) if " ".join(typed[:n]) in on_board), 0)
+        if length:
+            words.append(on_board[" ".join(typed[:length])])
+        elif typed[0] not in _JOINERS:
+            guess = nearest(typed[0], board)
+            hint = f" Did you mean “{guess}”?" if guess else ""
+            raise Refusal(f"“{clip(typed[0], 40)}” isn't on the board.{hint} You still have your turn.")
+        typed = typed[length or 1 :]
+    words = list(dict.fromkeys(words))
+    if not words:
+        raise Refusal("Which words? Answer like this: `!submit word, word`. You still have your turn.")
+    if len(words) > most:
+        raise Refusal(f"That's too many words: this clue has {count(most, 'answer')}. You still have your turn.")
+    return words

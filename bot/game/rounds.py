@@ -1,0 +1,122 @@
+"""Ties the game to a season: a board per round, whose total is the round's score."""
+
+from sqlalchemy import select
+
+from bot.coaching.scores import combine_scores
+from bot.coaching.seasons import close_round
+from bot.coaching.settings import settings_of
+from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
+from bot.coaching.steering import begin
+from bot.coaching.teams import open_season, require_running, require_steering
+from bot.errors import Refusal
+from bot.game.play import (
+    TIME_LIMIT,
+    GameOver,
+    abandon,
+    clue_text,
+    current_game,
+    deal,
+    pause_game,
+    possible_points,
+    resume_game,
+)
+from bot.slack import blocks
+from bot.slack.blocks import Message, command_button, message
+from bot.slack.routes import Request, Routes
+from bot.slack.text import when
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+from bot.store.tables.coaching import Score, Season
+
+routes = Routes()
+
+
+@routes.command("game start", "", "Play a word game together; its points are the score")
+def start_game(tx: Tx, request: Request) -> None:
+    if not open_season(tx, request.channel):
+        begin(tx, request, playing=True)
+        return
+    season = require_running(require_steering(tx, request))
+    if request.text:
+        raise Refusal("A season is already under way, so leave the options out. `/robot settings` changes them.")
+    if current_game(tx, request.channel):
+        raise Refusal("A board is already open. `/robot game` shows it.")
+    play_round(tx, season)
+
+
+@routes.command("game stop")
+def stop_game(tx: Tx, request: Request) -> None:
+    season = require_steering(tx, request)
+    if not season.playing:
+        raise Refusal("No game is being played here. `/robot game start` deals a board.")
+    season.playing = False
+    abandon(tx, request.channel)
+    text = f"<@{request.user}> stopped the game, so this board won't count. The season goes on with your own scores."
+    tx.post(request.channel, message(text, command_button("Play again", "game start")))
+
+
+@routes.command("game")
+def show_game(tx: Tx, request: Request) -> Message:
+    minutes = TIME_LIMIT.seconds // 60
+    about = f"In the word game, you have {minutes} minutes to agree which words on a board go with each clue."
+    return blocks.of_blocks(game_status(tx, request) or message(about, command_button("Play", "game start")).blocks)
+
+
+@routes.status
+def game_status(tx: Tx, request: Request) -> list[Json]:
+    game = current_game(tx, request.channel)
+    if not game or game.state != "open":
+        return []
+    text = f"{clue_text(game)}\nAnswer with `!submit word, word` by {when(game.due_at)}."
+    return message(text, command_button("Stop the game", "game stop")).blocks
+
+
+def play_round(tx: Tx, season: Season) -> None:
+    """Deal a board for the current round. Each later round then gets its own."""
+    if settings_of(tx.workspace, season.team)["better"] == "lower":
+        raise Refusal("This team counts lower scores as better, and the game doesn't. Set `better=higher` first.")
+    season.playing = True
+    game = deal(tx, season.team.channel, season.current)
+    season.top_score = max(season.top_score or 0, possible_points(game))
+
+
+@routes.on(GameOver)
+def score_round(tx: Tx, over: GameOver) -> None:
+    game, round_ = over.game, over.game.round
+    if not round_:
+        return
+    season = round_.season
+    if not game.turns:
+        season.playing = False
+        text = "Time's up, and nobody answered, so that board doesn't count. Play again whenever you're ready."
+        tx.post(game.place, message(text, command_button("Play again", "game start")))
+        return
+    for posted in tx.db.scalars(select(Score).where(Score.round_id == round_.id)).all():
+        posted.round, posted.value = None, None  # the board's total is the round's whole score
+    tx.add(Score(team_id=season.team_id, round=round_, value=game.points, given_at=tx.now))
+    combine_scores(tx, round_)
+    season.playing = not season.every  # on a schedule, the next round is not today's
+    close_round(tx, season, f"You scored {game.points} out of {possible_points(game)}.")
+
+
+@routes.on(RoundOpened)
+def deal_for_round(tx: Tx, opened: RoundOpened) -> None:
+    if opened.season.playing:
+        play_round(tx, opened.season)
+
+
+@routes.on(SeasonPaused)
+def pause_with_season(tx: Tx, paused: SeasonPaused) -> None:
+    if game := current_game(tx, paused.season.team.channel):
+        pause_game(tx, game)
+
+
+@routes.on(SeasonResumed)
+def resume_with_season(tx: Tx, resumed: SeasonResumed) -> None:
+    if game := current_game(tx, resumed.season.team.channel):
+        resume_game(tx, game)
+
+
+@routes.on(SeasonEnded)
+def end_with_season(tx: Tx, ended: SeasonEnded) -> None:
+    abandon(tx, ended.season.team.channel)
