@@ -1,0 +1,33 @@
+"""The `coordination-robot` command. Each command imports what it needs when it runs, so all start quickly."""
+
+import sys
+
+import typer
+
+from bot.cli import boards, export, service, simulate_coach, simulate_teams, teams
+from bot.errors import Refusal
+
+app = typer.Typer(
+    help="A Slack bot that helps people find how to work together and whom to work with.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # they would print local variables, tokens among them
+)
+for _command in (service.serve, export.export, teams.teams):
+    app.command()(_command)
+
+_boards = typer.Typer(help="Make boards for the word game.", no_args_is_help=True)
+_boards.command()(boards.generate)
+app.add_typer(_boards, name="boards")
+
+_simulate = typer.Typer(help="Run simulated experiments.", no_args_is_help=True)
+_simulate.command("coach")(simulate_coach.simulate_coach)
+_simulate.command("teams")(simulate_teams.simulate_teams)
+app.add_typer(_simulate, name="simulate")
+
+
+def main() -> None:
+    try:
+        app()
+    except Refusal as refusal:
+        sys.exit(f"error: {refusal}")

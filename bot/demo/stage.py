@@ -1,0 +1,85 @@
+"""The real bot and a local workspace in one process, on a clock that can be wound forward."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from random import Random
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+from sqlalchemy import func, select
+
+from bot.demo.workspace import LocalSlack, Workspace
+from bot.service.assembly import build_app, build_runtime, catch_up_everywhere
+from bot.service.web import wsgi_app
+from bot.settings import Settings
+from bot.slack.runner import drain
+from bot.store.tables.core import Job
+
+_A_MOMENT = timedelta(milliseconds=10)
+
+
+class ManualClock:
+    def __init__(self, now: datetime) -> None:
+        self.now = now
+
+    def __call__(self) -> datetime:
+        return self.now
+
+
+class Stage:
+    """After each thing that a person does, the bot's jobs run at once, unless `runs_jobs` is turned off."""
+
+    def __init__(self, slack: LocalSlack, workspace: Workspace, clock: ManualClock, database_url: str) -> None:
+        self.slack = slack
+        self.clock = clock
+        self.runs_jobs = True
+        self.chance = Random(0)
+        # Built without validation, so that nothing comes from the environment: it could name a real workspace.
+        self.settings = Settings.model_construct(
+            slack_bot_token=workspace.bot_token,
+            slack_signing_secret=slack.signing_secret,
+            slack_api_url=slack.api_url,
+            database_url=database_url,
+        )
+        self._start()
+        slack.connect_wsgi(self._respond)
+
+    def restart(self) -> None:
+        """As a new process would: with nothing but the database, and `settings`."""
+        self.close()
+        self._start()
+        catch_up_everywhere(self.runtime)
+        self.settle()
+
+    def settle(self) -> None:
+        """Run due jobs, and deliver the events that they cause, until nothing is left."""
+        while drain(self.runtime) + len(self.slack.flush()):
+            pass
+
+    def wait(self, **duration: float) -> None:
+        """Let time pass, as in `wait(days=7)`, with each deadline on the way met at its own time."""
+        until = self.clock.now + timedelta(**duration)
+        self.settle()
+        while (due := self._next_due()) and due <= until:
+            self.clock.now = max(due, self.clock.now + _A_MOMENT)
+            self.settle()
+        self.clock.now = max(until, self.clock.now)
+
+    def close(self) -> None:
+        self.runtime.database.close()
+
+    def _start(self) -> None:
+        self.runtime = build_runtime(self.settings, self.clock)
+        self.runtime.chance = self.chance
+        self._web = wsgi_app(build_app(self.runtime), takes_events=True)
+
+    def _next_due(self) -> datetime | None:
+        with self.runtime.database.reading() as db:
+            return db.scalar(select(func.min(Job.run_at)).where(Job.run_at > self.clock.now))
+
+    def _respond(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        self.clock.now += _A_MOMENT
+        body = self._web(environ, start_response)
+        if self.runs_jobs:
+            drain(self.runtime)
+        self.clock.now += _A_MOMENT
+        return body

@@ -1,0 +1,112 @@
+"""The real bot on a real database, in a local workspace. TEST_DATABASE_URL moves the tests to PostgreSQL."""
+
+import os
+import shutil
+import uuid
+from datetime import UTC, datetime
+
+import pytest
+from sqlalchemy import create_engine, select, text
+
+from bot.demo.stage import ManualClock, Stage
+from bot.demo.workspace import LocalSlack
+from bot.store.database import Database
+from bot.store.schema import migrate
+from bot.store.tables.core import Job
+
+MONDAY_MORNING = datetime(2027, 3, 1, 9, 0, tzinfo=UTC)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "empty_database_url" in item.fixturenames:
+            item.add_marker("database")
+
+
+@pytest.fixture
+def empty_database_url(tmp_path):
+    """A database with no tables: a file, or a schema of its own on the PostgreSQL server."""
+    server = os.environ.get("TEST_DATABASE_URL")
+    if not server:
+        yield f"sqlite:///{tmp_path / 'robot.db'}"
+        return
+    schema = f"test_{uuid.uuid4().hex}"
+    engine = create_engine(Database(server).url, isolation_level="AUTOCOMMIT")
+    with engine.connect() as connection:
+        connection.execute(text(f"CREATE SCHEMA {schema}"))
+        yield engine.url.update_query_dict({"options": f"-csearch_path={schema}"}).render_as_string(False)
+        connection.execute(text(f"DROP SCHEMA {schema} CASCADE"))
+    engine.dispose()
+
+
+@pytest.fixture(scope="session")
+def migrated_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("template") / "robot.db"
+    database = Database(f"sqlite:///{path}")
+    migrate(database)
+    database.close()
+    return path
+
+
+@pytest.fixture
+def database_url(empty_database_url, migrated_file):
+    if empty_database_url.startswith("sqlite"):  # copying is quicker than migrating
+        shutil.copy(migrated_file, empty_database_url.removeprefix("sqlite:///"))
+    return empty_database_url
+
+
+@pytest.fixture
+def clock():
+    return ManualClock(MONDAY_MORNING)
+
+
+@pytest.fixture
+def slack(clock):
+    with LocalSlack(clock) as slack:
+        yield slack
+    assert slack.violations == []
+
+
+@pytest.fixture
+def acme(slack):
+    return slack.add_workspace()
+
+
+@pytest.fixture
+def stage(slack, acme, clock, database_url, caplog):
+    """Fails the test if the bot logged an exception, which people see only as "something went wrong"."""
+    stage = Stage(slack, acme, clock, database_url)
+    stage.expects_errors = False
+    yield stage
+    with stage.runtime.database.reading() as db:
+        failed = db.execute(select(Job.kind, Job.error).where(Job.state == "failed")).all()
+    stage.close()
+    if not stage.expects_errors:
+        assert [record.getMessage() for record in caplog.get_records("call") if record.exc_info] == []
+        assert failed == []
+
+
+@pytest.fixture
+def admin(acme):
+    return acme.add_person("admin", admin=True)
+
+
+@pytest.fixture
+def ana(acme):
+    return acme.add_person("ana", tz="Europe/Berlin")
+
+
+@pytest.fixture
+def ben(acme):
+    return acme.add_person("ben")
+
+
+@pytest.fixture
+def cy(acme):
+    return acme.add_person("cy")
+
+
+@pytest.fixture
+def team(stage, acme, admin, ana, ben, cy):
+    """A channel with the bot, an admin and three members."""
+    return acme.add_channel("team", [admin, ana, ben, cy])
