@@ -117,7 +117,7 @@ class Coach:
                 mask[span.start] |= not mask[span].any()
             arm = arms.index.get((dimension.name, in_force.get(dimension.name, dimension.values[0])))
             current.append(arm if arm is not None and mask[arm] else None)
-        evidence = gather(arms, [*self._memories, Season(history)])
+        evidence = gather(arms, [*self._memories, Season(history)], self.rounds)
         return Situation(
             arms, evidence, self._prior, len(history), self.rounds, self.peak, self.score_range, mask, current
         )

@@ -1,12 +1,16 @@
 """Turns a team's rounds into arrays, whatever has happened to the dimensions since."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.coach.records import Dimension, Floats, Round
+
+MOST_ROUNDS = 300  # only the latest scored rounds count, which bounds the time of a decision
+SHORTEST_TREND = 10  # rounds: a team does not gain a season's practice sooner because its season is short
 
 
 @dataclass(frozen=True)
@@ -38,37 +42,67 @@ class Evidence:
     practice: Floats  # rounds × arms: how far each was practised
     retired: Floats  # the same for values that no longer exist, which still explain their rounds' rewards
     rewards: Floats
-    numbers: Floats  # each round's number in its season
-    seasons: NDArray[np.intp]
+    seasons: NDArray[np.intp]  # 0 is the current one
     weights: Floats
+    ages: Floats  # how many scored rounds ago
+    progress: Floats  # how far through its season, from 0 to 1
+    next_progress: float
 
-    @property
+    @cached_property
     def tried(self) -> NDArray[np.intp]:
         """For each arm, the rounds in which it was practised at least half-way."""
         counts: NDArray[np.intp] = (self.practice >= 0.5).sum(axis=0)
         return counts
 
+    @cached_property
+    def same_season(self) -> NDArray[np.bool_]:
+        return np.equal.outer(self.seasons, self.seasons)
 
-def gather(arms: Arms, seasons: Sequence[Season]) -> Evidence:
-    """Lay out the seasons' scored rounds. A round that lacks a dimension was at that dimension's baseline."""
-    rounds = [(s, number, past) for s, season in enumerate(seasons) for number, past in enumerate(season.rounds)]
+    @property
+    def current(self) -> NDArray[np.bool_]:
+        return np.equal(self.seasons, 0)
+
+
+def gather(arms: Arms, seasons: Sequence[Season], horizon: int = 0) -> Evidence:
+    """Lay out the scored rounds of `seasons`, of which the last is the current one and has `horizon` rounds.
+
+    A round that lacks a dimension was at that dimension's baseline.
+    """
     baseline = {dimension.name: dimension.values[0] for dimension in arms.dimensions}
+    lengths = [max(len(season.rounds), SHORTEST_TREND) for season in seasons]
+    lengths[-1] = max(lengths[-1], horizon)
+    rows = [
+        (shares, past.reward, len(seasons) - 1 - s, season.weight, number / lengths[s])
+        for s, season in enumerate(seasons)
+        for number, (past, shares) in enumerate(zip(season.rounds, _practised(season.rounds, baseline), strict=True))
+        if past.reward is not None
+    ][-MOST_ROUNDS:]
     index = dict(arms.index)
-    columns = [
-        [index.setdefault(arm, len(index)) for arm in {**baseline, **past.structure}.items()] for _, _, past in rounds
-    ]
-    practice = np.zeros((len(rounds), len(index)))
-    for row, (_, number, past) in enumerate(rounds):
-        practice[row, columns[row]] = 1.0
-        if number and past.followed < 1:
-            practice[row] = past.followed * practice[row] + (1 - past.followed) * practice[row - 1]
-    scored = [row for row, (_, _, past) in enumerate(rounds) if past.reward is not None]
-    practice = practice[scored]
+    columns = [[index.setdefault(arm, len(index)) for arm in shares] for shares, *_ in rows]
+    practice = np.zeros((len(rows), len(index)))
+    for row, (shares, *_) in enumerate(rows):
+        practice[row, columns[row]] = list(shares.values())
+    rewards, numbers, weights, progress = np.array([row[1:] for row in rows], dtype=float).reshape(-1, 4).T
     return Evidence(
         practice=practice[:, : arms.count],
         retired=practice[:, arms.count :],
-        rewards=np.array([rounds[row][2].reward for row in scored], dtype=float),
-        numbers=np.array([rounds[row][1] for row in scored], dtype=float),
-        seasons=np.array([rounds[row][0] for row in scored], dtype=np.intp),
-        weights=np.array([seasons[rounds[row][0]].weight for row in scored], dtype=float),
+        rewards=rewards,
+        seasons=numbers.astype(np.intp),
+        weights=weights,
+        ages=np.arange(len(rows), 0, -1, dtype=float),
+        progress=progress,
+        next_progress=len(seasons[-1].rounds) / lengths[-1],
     )
+
+
+def _practised(rounds: Sequence[Round], baseline: Mapping[str, str]) -> Iterator[dict[tuple[str, str], float]]:
+    """For each round, how far each (dimension, value) was practised. A season's first round is taken as stated."""
+    before: dict[tuple[str, str], float] = {}
+    for past in rounds:
+        followed = past.followed if before else 1.0
+        shares = dict.fromkeys({**baseline, **past.structure}.items(), followed)
+        if followed < 1:
+            for arm, share in before.items():
+                shares[arm] = shares.get(arm, 0.0) + (1 - followed) * share
+        yield shares
+        before = shares

@@ -1,43 +1,117 @@
-"""One Bayesian regression over all values."""
+"""One Bayesian regression over all values, averaged over several accounts of how the team behaves.
+
+    reward / σ = the team's level + the effects of the values it practised + N(0, 1)
+
+The level and log σ have flat priors, so neither the scores' unit nor their origin matters. The regression is solved
+over rounds rather than over values (as a Gaussian process), since a season has few rounds.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from engine.coach.evidence import Evidence
+from engine.coach.prior import EFFECT_VARIANCE
 from engine.coach.records import Floats
+from engine.coach.scores import FLAT, prepare, trend_kernel
 
-EFFECT_VARIANCE = 0.25
+# Each account: how large effects are (a multiple of their prior variance), whether the team's level moves,
+# how much of an effect lasts from one round to the next, and the account's prior chance.
+SIZE, TREND, LASTING, CHANCE = np.array(
+    [
+        (0.02, 0, 1.00, 0.10),
+        (0.02, 1, 1.00, 0.05),
+        (1.00, 0, 1.00, 0.45),
+        (1.00, 1, 1.00, 0.15),
+        (1.50, 0, 0.93, 0.10),
+        (4.00, 0, 1.00, 0.09),
+        (4.00, 1, 1.00, 0.03),
+        (40.0, 1, 1.00, 0.01),
+    ]
+).T
+# A team may be like the others in its company, unrelated to them, or their opposite.
+LIKENESS, LIKENESS_CHANCE = np.array([(1.0, 0.85), (0.0, 0.10), (-1.0, 0.05)]).T
 
 
 @dataclass(frozen=True)
 class Belief:
-    mean: Floats
-    covariance: Floats
-    noise: float
+    """The posterior for the coming round, in units of σ. Its terms are each arm's effect, then the team's level.
+
+    It is a mixture over accounts × likenesses. Given 1/σ = λ, each part is normal with mean `offset` + λ `slope`.
+    """
+
+    chances: Floats  # accounts × likenesses
+    sharpness: Floats  # accounts × likenesses: the most likely λ
+    freedom: Floats  # accounts × likenesses: λ² is about χ² with these degrees of freedom, scaled
+    offset: Floats  # accounts × likenesses × terms
+    slope: Floats  # accounts × terms
+    covariances: Floats  # accounts × terms × terms
+    unit: float  # the reward that λ takes as 1; 0 while the scores have not varied
+
+    @cached_property
+    def _means(self) -> Floats:
+        expected_sharpness = self.sharpness * (1 - 0.25 / self.freedom)
+        return self.offset + expected_sharpness[:, :, None] * self.slope[:, None]
+
+    @cached_property
+    def mean(self) -> Floats:
+        mean: Floats = self.chances.ravel() @ self._means.reshape(self.chances.size, -1)
+        return mean
+
+    @cached_property
+    def covariance(self) -> Floats:
+        apart = self._means.reshape(self.chances.size, -1) - self.mean
+        within = np.einsum("a,aij->ij", self.chances.sum(axis=1), self.covariances)
+        covariance: Floats = within + (apart.T * self.chances.ravel()) @ apart
+        return covariance
 
 
-def standardise(evidence: Evidence) -> tuple[Floats, float]:
-    same = evidence.seasons[:, None] == evidence.seasons
-    rewards = evidence.rewards
-    if not len(rewards):
-        return rewards, 1.0
-    centred = rewards - rewards[same.argmax(axis=1)]
-    centred -= same @ centred / same.sum(axis=1)
-    unit = float(np.abs(centred).max()) or 1.0
-    return centred / unit, unit
+def infer(evidence: Evidence, means: Floats, variances: Floats) -> Belief:
+    """Update a prior for the arms' effects with the team's own rounds."""
+    scores = prepare(evidence)
+    practice, count = evidence.practice, len(means)
+    now = evidence.current
 
-
-def infer(evidence: Evidence, means: Floats, unknown: Floats) -> Belief:
-    rewards, unit = standardise(evidence)
-    same = evidence.seasons[:, None] == evidence.seasons
-    practice = evidence.practice * evidence.weights[:, None]
-    cross = practice * unknown * EFFECT_VARIANCE
-    precision = np.linalg.inv(cross @ practice.T + 1e4 * same + np.eye(len(rewards)))
-    spread = rewards @ precision @ rewards
-    noise = float(np.sqrt(spread / (len(rewards) - len(set(evidence.seasons))))) if spread > 0 else 1.0
-    return Belief(
-        means + cross.T @ precision @ (rewards / noise - practice @ means),
-        np.diag(unknown * EFFECT_VARIANCE) - cross.T @ precision @ cross,
-        noise * unit,
+    # Accounts × rounds: how far the effects at work in each round still hold in the coming one.
+    fading = LASTING[:, None] ** evidence.ages
+    holding = fading * evidence.weights
+    between = np.minimum(fading[:, :, None], fading[:, None]) / np.maximum(fading[:, :, None], fading[:, None])
+    between *= np.where(evidence.same_season, 1.0, np.outer(evidence.weights, evidence.weights))
+    overlap = (practice * variances) @ practice.T + EFFECT_VARIANCE * evidence.retired @ evidence.retired.T
+    trend = trend_kernel(np.append(evidence.progress, evidence.next_progress))
+    kernels = SIZE[:, None, None] * between * overlap + evidence.same_season * (
+        FLAT + TREND[:, None, None] * trend[:-1, :-1]
     )
+    kernels += np.diag(scores.noise)
+    precisions = np.linalg.inv(kernels)
+
+    cross = np.empty((len(SIZE), len(practice), count + 1))  # the covariance of each round with each term
+    cross[:, :, :-1] = (SIZE[:, None] * holding)[:, :, None] * (practice * variances)
+    cross[:, :, -1] = now * (FLAT + TREND[:, None] * trend[-1, :-1])
+    gains = cross.transpose(0, 2, 1) @ precisions
+    covariances = -gains @ cross
+    covariances[:, range(count), range(count)] += SIZE[:, None] * variances
+    covariances[:, -1, -1] += FLAT + TREND * trend[-1, -1]
+
+    expected = practice @ means
+    pulled = precisions @ scores.values
+    spread, agreement = (pulled @ scores.values)[:, None], (pulled @ expected)[:, None] * LIKENESS
+    log_chances = np.log(np.outer(CHANCE, LIKENESS_CHANCE)) - 0.5 * np.linalg.slogdet(kernels)[1][:, None]
+    log_chances -= 0.5 * (precisions @ expected @ expected)[:, None] * LIKENESS**2
+    sharpness = freedom = np.ones_like(log_chances)
+    if scores.unit:
+        # Laplace's method in log λ, which is exact but for a constant when there is no company to agree with.
+        sharpness = likeliest_sharpness(spread, agreement, scores.freedom)
+        freedom = (spread * sharpness**2 + scores.freedom) / 2
+        log_chances += scores.freedom * np.log(sharpness) - 0.5 * np.log(freedom)
+        log_chances += agreement * sharpness - 0.5 * spread * sharpness**2
+    chances = np.exp(log_chances - log_chances.max())
+    offset = LIKENESS[:, None] * (np.append(means, 0.0) - gains @ expected)[:, None]
+    return Belief(chances / chances.sum(), sharpness, freedom, offset, gains @ scores.values, covariances, scores.unit)
+
+
+def likeliest_sharpness(spread: Floats, agreement: Floats, freedom: Floats | int) -> Floats:
+    """The λ that maximises freedom · log λ + agreement · λ − spread · λ² / 2."""
+    sharpness: Floats = (agreement + np.sqrt(agreement**2 + 4 * spread * freedom)) / (2 * spread)
+    return sharpness

@@ -6,7 +6,7 @@ from engine.coach.pacing import renormalise, trim_to_budget
 from engine.coach.records import Floats
 from engine.coach.situation import Plan, Situation
 
-PRIOR_ROUNDS = 10  # the most rounds that other teams' experience of a value may count for
+PRIOR_ROUNDS = 4  # the most rounds that other teams' experience of a value may count for
 
 
 def bandit(situation: Situation, rng: np.random.Generator) -> Plan:
@@ -36,8 +36,8 @@ def beta_posterior(situation: Situation) -> tuple[Floats, Floats]:
     evidence = situation.evidence
     scaled = _scale(evidence.rewards, situation.score_range)
     practice = evidence.practice.T * evidence.weights
-    means, unknown = situation.prior.over(situation.arms)
-    borrowed = PRIOR_ROUNDS * (1 - unknown)
+    means, _ = situation.prior.over(situation.arms)
+    borrowed = min(situation.prior.teams, PRIOR_ROUNDS)
     expected = np.clip(0.5 + means / 4, 0, 1)  # a season's rewards span about four standard deviations
     return 1 + practice @ scaled + borrowed * expected, 1 + practice @ (1 - scaled) + borrowed * (1 - expected)
 
