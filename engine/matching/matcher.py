@@ -151,7 +151,7 @@ class Matcher(Generic[Person]):
         """
         placement = Placement(self._seats if among is None else among, self._seats)
         teams, min_size, max_size = _bounds(len(placement.people), teams, min_size, max_size, size)
-        scores = self._scores(placement.people, rng)
+        scores = self._scores(placement.people, teams, rng)
         if bonus is not None:
             scores += placement.matrix(bonus)
         try:
@@ -174,7 +174,7 @@ class Matcher(Generic[Person]):
         per_team = isinstance(min_size, Iterable) or isinstance(max_size, Iterable)
         return [team for team in placement.teams(result.labels, teams) if team or per_team]
 
-    def _scores(self, people: list[Person], rng: np.random.Generator) -> Floats:
+    def _scores(self, people: list[Person], teams: int, rng: np.random.Generator) -> Floats:
         beliefs = self.beliefs(people)
         if self._strategy == "random":
             return strategies.random_scores(len(people), rng)
@@ -184,7 +184,7 @@ class Matcher(Generic[Person]):
             scores = strategies.ucb_scores(beliefs, self._beta)
         else:
             periods_left = max(self._periods - self.period - 1, 0)
-            scores = strategies.auto_scores(beliefs, periods_left, self._history.turnover)
+            scores = strategies.auto_scores(beliefs, periods_left, self._history.turnover, len(people) / max(teams, 1))
         # Otherwise equal choices, such as all of the first period's, would follow the order of the list.
         scores += _TIE_BREAK * rng.random(scores.shape, np.float32)
         return scores
@@ -209,7 +209,7 @@ def _bounds(
     count: int, teams: int | None, min_size: Sizes, max_size: Sizes | None, size: int | None
 ) -> tuple[int, Sizes, Sizes | None]:
     if size is None and teams is not None:
-        return teams, min_size, max_size
+        return whole_number("teams", teams, 0), min_size, max_size
     if size is None or teams is not None or max_size is not None or min_size != 0:
         raise ValueError("Give either size, or teams with its min_size and max_size.")
     sizes = team_sizes(count, size)

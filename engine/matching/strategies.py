@@ -9,6 +9,8 @@ from engine.matching.history import Floats
 
 STRATEGIES = ("auto", "ucb", "thompson", "random")
 
+_FADE = 0.01  # even an open-ended pool looks no more than about 100 periods ahead
+
 
 def random_scores(count: int, rng: np.random.Generator) -> Floats:
     """The best teams by random scores are random teams that keep every constraint. Any cost outweighs the scores."""
@@ -24,7 +26,22 @@ def thompson_scores(beliefs: Beliefs, rng: np.random.Generator) -> Floats:
     return rng.normal(beliefs.mean, np.sqrt(beliefs.variance))
 
 
-def auto_scores(beliefs: Beliefs, periods_left: float, turnover: float) -> Floats:
-    """Add to each mean what a rating of the pair is worth to the periods that follow."""
-    horizon = min(periods_left, 1 / (2 * turnover + 0.02))
-    return beliefs.mean + 0.7 * math.sqrt(horizon / (horizon + 10)) * np.sqrt(beliefs.variance)
+def auto_scores(beliefs: Beliefs, periods_left: float, turnover: float, team_size: float) -> Floats:
+    """Add to each mean what a rating of the pair is worth to the periods that follow.
+
+    Like a Gittins index, the bonus grows with the uncertainty that a rating would remove, and slowly with the time
+    there is to use it. It is smaller in large teams, which meet many new pairs without trying. The constants were
+    fitted in simulation; docs/matching-method.md says how.
+    """
+    dynamics, variance = beliefs.dynamics, beliefs.variance
+    lasts = (1 - min(turnover, 1.0)) ** 2 * math.exp(-_FADE - dynamics.drift)
+    horizon = lasts * (1 - lasts**periods_left) / (1 - lasts)
+    weight = 1.25 / (max(team_size, 2) + 1.5) * math.log1p(horizon) * math.sqrt((1 + dynamics.reciprocity) / 2)
+    # In place, since each of these holds 200 MB for the largest pool.
+    scores: Floats = variance + dynamics.noise
+    np.divide(variance, scores, out=scores)
+    np.sqrt(scores, out=scores)
+    scores *= variance**0.7
+    scores *= weight
+    scores += beliefs.mean
+    return scores

@@ -1,0 +1,1 @@
+"""Forms teams from roster and rating files, as people really save them."""

@@ -1,0 +1,131 @@
+"""Turns a file's bytes into text."""
+
+import codecs
+import re
+import unicodedata
+from itertools import pairwise
+
+from bot.errors import Refusal
+from bot.rosters.reading import Reading, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+# charset-normalizer needs running prose, and misreads a short list of names. So the alphabetic code pages are judged
+# by whether each word is spelt from one language's letters. The number is a penalty for the rarer readings.
+_ALPHABETIC_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "cp1251", "cp1253", "mac_roman", "cp850")
+_LATIN_ALPHABETS = (
+    ("áéíóúüñ", 0.0),  # Spanish
+    ("äöüßé", 0.0),  # German
+    ("àâçéèêëîïôùûü", 0.0),  # French
+    ("áàâãçéêíóôõú", 0.0),  # Portuguese
+    ("àèéìíïòóùúç", 0.1),  # Italian, Catalan
+    ("åäöéü", 0.0),  # Swedish, Finnish
+    ("æøåé", 0.1),  # Danish, Norwegian
+    ("áðéíóúýþæö", 1.0),  # Icelandic
+    ("œéèÿ", 1.0),  # rare French
+    ("ąćęłńóśźż", 0.3),  # Polish
+    ("áčďéěíňóřšťúůýž", 0.3),  # Czech
+    ("áäčďéíĺľňóôŕšťúýž", 0.5),  # Slovak
+    ("čćđšž", 0.3),  # Croatian, Slovene
+    ("áéíóöőúüű", 0.3),  # Hungarian
+    ("ăâîşţ", 0.4),  # Romanian
+    ("âçğıİîöşûü", 0.3),  # Turkish
+    ("ąčęėįšųūž", 0.6),  # Lithuanian
+    ("āčēģīķļņšūž", 0.6),  # Latvian
+    ("äöõüšž", 0.6),  # Estonian
+)
+_WHOLE_ALPHABETS = (  # letters, and the vowels among them
+    ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґјљњћђџў", "аеёиоуъыэюяіїє"),
+    ("αβγδεζηθικλμνξοπρσςτυφχψωάέήίόύώϊϋΐΰ", "άέήίόύώΐΰ"),  # Greek marks one stress in a word
+)
+_OTHER_PAGES = ["cp932", "gb18030", "cp949", "cp950", "cp1255", "cp1256", "cp874"]
+_MISSPELT = 5.0
+_WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
+_PUNCTUATION = re.compile(r"[\xa0–—…€]|(?<=[A-Za-z])[’´](?=[A-Za-z])|^[“„«‘¿¡]|[”“»’]$")
+
+
+def decode(data: bytes, name: str, reading: Reading) -> str:
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    encoding = encoding or reading.encoding or _unmarked_unicode(data)
+    if encoding is None:
+        encoding = _code_page(data, name)
+        words = _foreign_words(data.decode(encoding, "replace"))
+        reading.note(
+            f"{name} does not say how it is encoded, and was read as {encoding}. "
+            f"If {quoted(words[0] if words else 'a name')} looks wrong, name the code page with --encoding."
+        )
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise Refusal(f"{quoted(encoding)} is not a text encoding. Try --encoding utf-8 or cp1252.") from None
+    except UnicodeError:
+        raise Refusal(
+            f"{name} is not valid {encoding}. Name its code page with --encoding, or save it again."
+        ) from None
+
+
+def _unmarked_unicode(data: bytes) -> str | None:
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > 1 and b"\0\0\0" not in data[:4096]:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(data: bytes, name: str) -> str:
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])
+    if any(not line.isascii() and _is_utf8(line) for line in sample.splitlines() if len(line) > 12):
+        mixed = sum(map(_is_utf8, sample.splitlines()))
+        if mixed * 2 >= len(sample.splitlines()):
+            raise Refusal(f"{name} mixes UTF-8 with another encoding. Save it again as UTF-8, or give --encoding.")
+    penalties = {page: _penalty(sample, page) for page in _ALPHABETIC_PAGES}
+    best = min(penalties, key=penalties.__getitem__)
+    if penalties[best] < _MISSPELT * 0.4:
+        return best
+    from charset_normalizer import from_bytes
+
+    if guess := from_bytes(sample, cp_isolation=_OTHER_PAGES).best():
+        return guess.encoding
+    if penalties[best] <= _MISSPELT:
+        return best
+    raise Refusal(f"Cannot tell how {name} is encoded. Name its code page with --encoding, or save it as UTF-8.")
+
+
+def _is_utf8(line: bytes) -> bool:
+    return line.decode("utf-8", "ignore").encode() == line
+
+
+def _foreign_words(text: str) -> list[str]:
+    parts = (part for word in _WORD.findall(text) for part in _PUNCTUATION.split(word))
+    return list(dict.fromkeys(part for part in parts if not part.isascii()))
+
+
+def _penalty(sample: bytes, page: str) -> float:
+    try:
+        words = _foreign_words(sample.decode(page))
+    except UnicodeDecodeError:
+        return 2 * _MISSPELT
+    unusual = 0.0 if page.startswith("cp125") else 0.8
+    return unusual + sum(map(_word_penalty, words)) / max(len(words), 1)
+
+
+def _word_penalty(word: str) -> float:
+    if any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(word)):
+        return _MISSPELT
+    letters = [letter if letter == "İ" else letter.lower() for letter in word if not letter.isascii()]
+    if any(unicodedata.category(letter[0]) not in ("Ll", "Lu") for letter in letters):
+        return _MISSPELT
+    if len(letters) == len(word) > 2:
+        cased = word.istitle() or word.isupper()
+        spelt = any(set(letters) <= set(all_) and set(letters) & set(vowels) for all_, vowels in _WHOLE_ALPHABETS)
+        return (0.0 if cased else 2.5) if spelt else _MISSPELT
+    return min((cost for alphabet, cost in _LATIN_ALPHABETS if set(letters) <= set(alphabet)), default=_MISSPELT)
