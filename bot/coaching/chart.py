@@ -1,6 +1,7 @@
 """Draws a season: results by round, what was in force, and each value's estimated effect."""
 
 import io
+import textwrap
 import threading
 import warnings
 from collections.abc import Sequence
@@ -27,7 +28,7 @@ _STYLE = {
     "axes.titlesize": 11,
 }
 _WIDTH_INCHES = 9
-_LETTERS_ACROSS = 100
+_LETTERS_ACROSS = 122
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 
@@ -35,7 +36,7 @@ def draw_season(learner: Learner, dimensions: Sequence[Dimension], measure: str)
     """A PNG. Without dimensions it shows the results alone."""
     heights = [2.2]
     if dimensions:
-        heights += [0.3 * len(dimensions) + 0.3, 0.24 * sum(len(d.values) - 1 for d in dimensions) + 0.6]
+        heights += [0.36 * len(dimensions) + 0.3, 0.24 * sum(len(d.values) - 1 for d in dimensions) + 0.6]
     with _drawing, mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the warning would put people's text in the log
         figure = Figure(figsize=(_WIDTH_INCHES, sum(heights) + 0.5 * len(heights)), layout="constrained")
@@ -68,8 +69,9 @@ def _draw_structures(panel: Axes, learner: Learner, dimensions: Sequence[Dimensi
             fill = _FILLS[(place - 1) % len(_FILLS)] if place else _EMPTY
             panel.barh(row, width, left=start, height=0.86, color=fill, edgecolor="white", linewidth=2)
             if (room := int(_LETTERS_ACROSS * width / rounds)) >= 4:
-                text, colour = clip(dimension.label_of(name), room), "black" if place else _MUTED
-                panel.text(start + width / 2, row, text, ha="center", va="center", size=8, color=colour)
+                text = textwrap.fill(clip(dimension.label_of(name), 2 * room), room, max_lines=2, placeholder="…")
+                colour = "black" if place else _MUTED
+                panel.text(start + width / 2, row, text, ha="center", va="center", size=7, color=colour)
             start += width
     panel.set_title("How you worked")
     _label_rows(panel, [clip(dimension.label, 28) for dimension in dimensions])

@@ -23,9 +23,10 @@ def checked_name(text: str, field: str) -> str:
 
 
 def checked_message(text: str, field: str) -> str:
+    text = " ".join(text.split())
     if len(text) > LONGEST_MESSAGE:
         raise Refusal(f"That message is over {LONGEST_MESSAGE} characters. Please shorten it.", field=field)
-    return " ".join(text.split())
+    return text
 
 
 def values_from(text: str, existing: Sequence[Value], field: str = "values") -> list[Value]:

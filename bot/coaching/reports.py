@@ -7,6 +7,7 @@ from bot.coaching.learning import Learner, learner_for
 from bot.coaching.settings import is_coached
 from bot.coaching.teams import require_season
 from bot.errors import Refusal
+from bot.slack.api import Rejected
 from bot.slack.blocks import Message, command_button, message
 from bot.slack.delivery import upload_image
 from bot.slack.routes import Request, Routes
@@ -20,6 +21,7 @@ routes = Routes()
 
 MEASURES = {"score": "Score", "pulse": "Average vote", "mix": "Score and votes, from 1 to 5"}
 _RESULTS_LISTED = 15
+_NO_UPLOADS = ("file_uploads_disabled", "storage_limit_reached", "file_upload_size_restricted")
 _REASONS = {
     "forced": "What you had is no longer on offer here, because of a pin, a ban or an edit.",
     "untried": "You haven't tried this yet, and trying is how we find out.",
@@ -144,10 +146,14 @@ def post_chart(work: Work, season_id: int, file_id: str | None = None) -> None:
         alt_text = f"A chart of the season. {_results_line(learner)}"
         if dimensions:
             alt_text += " Below that, the way of working in each round, and each option's estimated effect."
-        upload_image(
-            work,
-            lambda: draw_season(learner, dimensions, MEASURES[learner.source]),
-            name="season.png",
-            title="The season in a chart",
-            alt_text=clip(alt_text, 1000),
-        )
+        try:
+            upload_image(
+                work,
+                lambda: draw_season(learner, dimensions, MEASURES[learner.source]),
+                name="season.png",
+                title="The season in a chart",
+                alt_text=clip(alt_text, 1000),
+            )
+        except Rejected as rejection:
+            if rejection.code not in _NO_UPLOADS:  # the report's text is already there
+                raise

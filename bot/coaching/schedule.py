@@ -1,6 +1,5 @@
 """Schedules as people write them: `friday 16:00`, `mon, thu 9am`, `weekday 17:30`, `2 weeks friday`, `90 minutes`."""
 
-import calendar
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
@@ -60,9 +59,15 @@ def parse_schedule(text: str) -> Schedule:
         if word not in ("every", "each", "at", "on", "and"):
             weekdays |= _days_named(word, refusal)
     if at and not weekdays and interval in (timedelta(), _UNITS["d"]):
-        interval, weekdays = timedelta(), set(range(calendar.SUNDAY + 1))
+        interval, weekdays = timedelta(), set(_DAY_GROUPS["day"])
     is_at_odds = (weekdays and interval % _UNITS["w"]) or (at and interval % _UNITS["d"])
-    if is_at_odds or interval > _LONGEST or not (interval or weekdays) or (interval and len(weekdays) > 1):
+    if (
+        is_at_odds
+        or text.strip().isdecimal()
+        or interval > _LONGEST
+        or not (interval or weekdays)
+        or (interval and len(weekdays) > 1)
+    ):
         raise refusal
     return Schedule(interval, frozenset(weekdays), at)
 

@@ -63,13 +63,18 @@ def read_amount(text: str) -> Reading:
 
 
 def checked_template(text: str) -> str:
-    parts = _PLACEHOLDER.split(text)
-    if len(parts) != 2 or not any(letter.isalpha() for letter in _simplify(" ".join(parts))) or len(text) > 100:
+    template = _PLACEHOLDER.sub("{score}", text)
+    parts = _template_parts(template)
+    if len(parts) != 2 or not any(letter.isalpha() for letter in "".join(parts)) or len(text) > 100:
         raise Refusal(
             "A template is up to 100 characters of your own words, with `{score}` once where the number goes. "
             "For example: `Velocity: {score} points`."
         )
-    return "{score}".join(parts)
+    return template
+
+
+def _template_parts(template: str) -> list[str]:
+    return _simplify(template.replace("{score}", " {score} ")).split("{score}")
 
 
 def _matches(lines: Sequence[str], template: str | None) -> list[re.Match[str]]:
@@ -99,8 +104,7 @@ def _simplify(line: str) -> str:
 @lru_cache(maxsize=1024)
 def _template_pattern(template: str) -> re.Pattern[str]:
     before, after = (
-        " ?".join(re.escape(piece) for piece in re.findall(r"\w+|\S", part))
-        for part in _simplify(template.replace("{score}", " {score} ")).split("{score}")
+        " ?".join(re.escape(piece) for piece in re.findall(r"\w+|\S", part)) for part in _template_parts(template)
     )
     return re.compile(rf"{before} ?{_AMOUNT} ?{after}(?![\w?])[^\d]*(?<!\?)")
 

@@ -16,6 +16,7 @@ from bot.slack.heard import Heard
 from bot.slack.routes import Request, Routes
 from bot.slack.text import escape, number, time_of
 from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Score, Season, Team
 from bot.store.tables.core import Workspace
 
@@ -47,7 +48,8 @@ def read_message(tx: Tx, heard: Heard) -> None:
     season = latest_season(tx, heard.channel)
     if not season:
         return
-    template = settings_of(tx.workspace, season.team).get("template")
+    settings = settings_of(tx.workspace, season.team)
+    template = settings.get("template")
     score = tx.db.scalar(_OF_MESSAGE, {"team": season.team_id, "ts": heard.ts})
     if score is None:
         is_old_news = (heard.is_replayed or heard.version != heard.ts) and time_of(heard.ts) < season.listening_since
@@ -62,8 +64,8 @@ def read_message(tx: Tx, heard: Heard) -> None:
         reading = read_score(heard.lines, template)
         if score.round:
             _correct(tx, season.team, score, reading and _on_team_scale(tx, season.team, reading))
-        elif reading and season.is_open:
-            _require_may_score(tx, season, heard.user)
+        elif reading and season.is_open and (not heard.is_app or _counts_apps(settings, heard.user)):
+            _require_may_score(tx, season, None if heard.is_app else heard.user)
             _record(tx, season, score, reading, thread=heard.thread or heard.ts)
     except Refusal as refusal:
         _correct(tx, season.team, score, None)
@@ -83,9 +85,16 @@ def score_command(tx: Tx, request: Request) -> None:
     _record(tx, season, score, read_amount(request.text), source=f" from <@{request.user}>")
 
 
+def _counts_apps(settings: Json, bot_user: str | None) -> bool:
+    """A workflow cannot be picked as a person, so it has a setting of its own."""
+    if "apps" in settings:
+        return bool(settings["apps"] == "yes")
+    return not settings.get("scorers") or bot_user in settings["scorers"]
+
+
 def _require_may_score(tx: Tx, season: Season, user: str | None) -> None:
     scorers = settings_of(tx.workspace, season.team).get("scorers")
-    if scorers and user not in scorers:
+    if scorers and user and user not in scorers:
         raise Refusal("Only certain people post this team's scores, so I didn't count that. `/robot status` says who.")
     if season.state == "paused":
         raise Refusal("The season is paused, so I didn't count that. After `/robot resume`, please post it again.")

@@ -63,6 +63,9 @@ TEAM_OPTIONS = (
     Option("template", "How scores are written", checked_template, hint="For example: Velocity: {score} points"),
     Option("scorers", "Who may post scores", people=50, hint="Empty: anyone."),
     Option(
+        "apps", "Count scores from apps and workflows", choices=YES_NO, hint="Not set: yes, unless you name people."
+    ),
+    Option(
         "reward",
         "Learn from",
         choices={

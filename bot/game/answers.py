@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from bot.errors import Refusal
 from bot.slack.arguments import nearest
@@ -33,21 +33,24 @@ def spelling(text: str) -> str:
 def read_answer(text: str, board: Sequence[str], most: int) -> list[str]:
     """The board's words that `text` names, each once."""
     on_board = {spelling(word): word for word in board}
-    typed = spelling(_EMOJI.sub(" ", text)).split()
-    words: list[str] = []
-    while typed:
-        # The longest first, since a board may hold both "ice" and "ice cream".
-        length = next((n for n in range(min(len(typed), 20), 0, -1) if " ".join(typed[:n]) in on_board), 0)
-        if length:
-            words.append(on_board[" ".join(typed[:length])])
-        elif typed[0] not in _JOINERS:
-            guess = nearest(typed[0], board)
-            hint = f" Did you mean “{guess}”?" if guess else ""
-            raise Refusal(f"“{clip(typed[0], 40)}” isn't on the board.{hint} You still have your turn.")
-        typed = typed[length or 1 :]
-    words = list(dict.fromkeys(words))
+    pieces = re.split("[,;]", _EMOJI.sub(" ", text))
+    words = list(dict.fromkeys(word for piece in pieces for word in _words_in(piece, on_board)))
     if not words:
         raise Refusal("Which words? Answer like this: `!submit word, word`. You still have your turn.")
     if len(words) > most:
         raise Refusal(f"That's too many words: this clue has {count(most, 'answer')}. You still have your turn.")
     return words
+
+
+def _words_in(piece: str, on_board: dict[str, str]) -> Iterator[str]:
+    typed = spelling(piece).split()
+    while typed:
+        # The longest first, since a board may hold both "ice" and "ice cream".
+        length = next((n for n in range(min(len(typed), 20), 0, -1) if " ".join(typed[:n]) in on_board), 0)
+        if length:
+            yield on_board[" ".join(typed[:length])]
+        elif typed[0] not in _JOINERS:
+            guess = nearest(typed[0], on_board.values())
+            hint = f" Did you mean “{guess}”?" if guess else ""
+            raise Refusal(f"“{clip(typed[0], 40)}” isn't on the board.{hint} You still have your turn.")
+        typed = typed[length or 1 :]

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
@@ -65,7 +66,11 @@ def _checked(row: object, where: str) -> Board:
 
 
 def _word(entry: object, where: str) -> str:
-    word = " ".join(unicodedata.normalize("NFC", str(entry)).split()) if isinstance(entry, str | int) else ""
+    word = (
+        " ".join(unicodedata.normalize("NFC", re.sub("[,;]", " ", str(entry))).split())
+        if isinstance(entry, str | int)
+        else ""
+    )
     if not spelling(word) or len(word) > _LONGEST_WORD or not word.isprintable():
         raise Refusal(f"{where}: {json.dumps(entry)[:60]} is not a word of 1 to {_LONGEST_WORD} characters.")
     return word

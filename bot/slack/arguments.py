@@ -27,6 +27,8 @@ def parse_arguments(text: str) -> Arguments:
     position = 0
     while (position := _skip_space(text, position)) < len(text):
         if found := _KEY.match(text, position):
+            if key:
+                parsed.options[key] = parsed.options[key].removesuffix(",")
             key = (found[1] or found[2]).lower().replace("-", "_")
             if key in parsed.options:
                 raise Refusal(f"`{clip(key, 40)}` is given twice. Give it once, and put text with = in quotes.")

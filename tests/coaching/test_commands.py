@@ -1,0 +1,128 @@
+import pytest
+
+from bot.slack.arguments import parse_arguments
+from tests.helpers import exported, play, rounds_opened
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        'rounds=3 every="friday 16:00"',
+        "ROUNDS=3 every=“friday 16:00”",
+        "—rounds 3 --every=‘friday 16:00’",
+        "rounds = 3 every=friday 16:00",
+        "every=„friday 16:00“ rounds=3",
+        'rounds=3, every="friday 16:00"',
+    ],
+)
+def test_options_survive_keyboards(typed):
+    assert parse_arguments(typed).options == {"rounds": "3", "every": "friday 16:00"}
+
+
+def test_quotes_keep_equals_signs_and_apostrophes():
+    parsed = parse_arguments('=SUM(A1) "two words" message="Don\'t say a=b" name=it\'s')
+    assert (parsed.words, parsed.options) == (["=SUM(A1)", "two words"], {"message": "Don't say a=b", "name": "it's"})
+
+
+def test_capitals_and_odd_spaces_are_understood(team, ana):
+    ana.command(team, "/robot START\u00a0Rounds=3 policy=Bandit")
+    assert "Round 0 of 3" in team.posts[-1].text
+
+
+def test_a_misspelt_verb_is_offered_and_not_run(team, ana):
+    assert "`/robot start`" in ana.command(team, "/robot strat rounds=3").text
+    assert team.posts == []
+    ana.press("Yes, start")
+    assert "Round 0 of 3" in team.posts[-1].text
+
+
+@pytest.mark.parametrize(
+    ("typed", "remedy"),
+    [
+        ("game strat", "`/robot game start`"),
+        ("xyzzy", "`/robot help`"),
+        ("start round=3", "`rounds`"),
+        ("start rounds=0", "1 to 200"),
+        ("start rounds=²", "1 to 200"),
+        ("start policy=bandid", "`bandit`"),
+        ("start every=someday", "friday 16:00"),
+        ("start tz=Mars", "time zone"),
+        ("start now", "key=value"),
+        ("start rounds=2 rounds=3", "twice"),
+        ("next", "`/robot start`"),
+        ("start " + "x" * 9000, "8000"),
+    ],
+)
+def test_a_mistake_names_its_remedy_and_starts_nothing(team, ana, typed, remedy):
+    assert remedy in ana.command(team, f"/robot {typed}").text
+    assert team.posts == []
+
+
+@pytest.mark.parametrize("typed", ["start", "status", "", "next", "game start"])
+@pytest.mark.parametrize("private", [False, True])
+def test_a_channel_without_the_bot_is_told_to_invite_it(stage, acme, ana, typed, private):
+    outside = acme.add_channel("outside", [ana], bot=False, private=private)
+    assert "/invite" in ana.command(outside, f"/robot {typed}").text
+
+
+def test_a_dm_is_told_to_use_a_channel(stage, ana):
+    assert "channel" in ana.command(ana.dm, "/robot start").text
+    assert "`/robot status`" in ana.command(ana.dm, "/robot").text
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *("next", "pause", "resume", "stop", "reset", "continue", "explore", "game start"),
+        *("settings", "settings rounds=3", "settings workspace rounds=3"),
+        *("pin hierarchy centralized", "unpin hierarchy", "ban rapid", "unban rapid"),
+        *("dimensions add x values=a,b", "dimensions edit feedback", "dimensions remove feedback"),
+    ],
+)
+def test_a_bystander_is_refused_politely(stage, team, ana, ben, typed):
+    ana.command(team, "/robot start")
+    before = exported(stage, team)
+    assert ben.command(team, f"/robot {typed}").text.startswith("Sorry")
+    assert (exported(stage, team), ben.modal, len(team.posts)) == (before, None, 1)
+
+
+def test_buttons_check_who_presses_them(stage, team, ana, ben, admin):
+    ana.command(team, "/robot start")
+    ben.command(team, "/robot")
+    ben.press("End this round")
+    assert "Sorry" in ben.ephemerals[-1]
+    admin.command(team, "/robot")
+    admin.press("End this round")
+    admin.press("End this round")
+    assert rounds_opened(team) == [0, 1]
+    assert "already ended" in admin.ephemerals[-1]
+
+
+def test_a_form_checks_again_when_it_is_sent(stage, team, ana, admin):
+    ana.command(team, "/robot start")
+    admin.command(team, "/robot settings")
+    admin.change(admin=False)
+    assert "Sorry" in str(admin.submit({"rounds": 3}).errors)
+    play(ana, team, 1)
+    assert "Round 1 of 10" in team.posts[-1].text
+
+
+def test_another_workspaces_admin_is_no_admin_here(stage, acme, ana):
+    outsider = acme.add_person("outsider", admin=True, external=True)
+    shared = acme.add_channel("shared", [ana, outsider])
+    ana.command(shared, "/robot start")
+    ana.command(shared, "/robot pause")
+    outsider.press("Resume")
+    assert exported(stage, shared)["state"] == "paused"
+
+
+def test_an_expired_trigger_points_to_the_typed_form(slack, team, admin):
+    slack.faults.error("views.open", "expired_trigger_id")
+    assert "key=value" in admin.command(team, "/robot settings").text
+
+
+def test_a_command_changes_nothing_when_slack_cannot_say_who_sent_it(stage, slack, team, ana, admin):
+    ana.command(team, "/robot start")
+    slack.faults.server_error("users.info")
+    assert "try again" in admin.command(team, "/robot stop").text
+    assert exported(stage, team)["state"] == "running"
