@@ -24,7 +24,7 @@ class Associations:
 
     @property
     def fit(self) -> Matrix:
-        return self.similarity + 2 * np.sqrt(self.evidence)
+        return np.asarray(self.similarity + 2 * np.sqrt(self.evidence))
 
     def are_kin(self, one: int, other: int) -> bool:
         return bool(self.derived[one, other]) or share_stem(self.words[one], self.words[other])

@@ -59,7 +59,7 @@ class _Composer:
         rows: list[int] = []
         for size in ANSWER_COUNTS:
             offers = np.flatnonzero((self._sizes == size) & self._fair[rows].all(axis=0))
-            appeal = 2 * self._nearness[np.ix_(rows, offers)].sum(axis=0) - reuse_cost * self._uses[self._clues[offers]]
+            appeal = 2 * self._nearness[rows][:, offers].sum(axis=0) - reuse_cost * self._uses[self._clues[offers]]
             ranked = offers[np.argsort(-appeal - self._rng.gumbel(size=len(offers)))].tolist()
             row = next((row for row in ranked if not any(self._overlap(row, other) for other in rows)), None)
             if row is None:

@@ -14,18 +14,33 @@ Matrix = NDArray[np.float64]
 Embedder = Callable[[list[str]], Matrix]
 
 WORD_LIST = CONFIG / "board-words.txt"
+MISFIT_LIST = CONFIG / "board-misfits.txt"
+_FEWEST_WORDS = 14
 _REMEDY = 'Install the `boards` extra: run pip install ".[boards]" in the project\'s folder.'
 
 
 def read_words() -> list[str]:
     """The only words that may appear on a board, sorted."""
-    return sorted(set(WORD_LIST.read_text(encoding="utf-8").split()))
+    words = sorted({word for line in _read_lines(WORD_LIST) for word in line})
+    if len(words) < _FEWEST_WORDS:
+        raise Refusal(f"{WORD_LIST} holds {len(words)} words, too few for a board. Restore it, or add words.")
+    return words
 
 
 def read_misfits() -> set[tuple[str, str]]:
     """Pairs of clue and answer that the sources like and a player would not, such as (queen, ant)."""
-    lines = (CONFIG / "board-misfits.txt").read_text(encoding="utf-8").splitlines()
-    return {(clue, answer) for clue, *answers in filter(None, map(str.split, lines)) for answer in answers}
+    return {(clue, answer) for clue, *answers in _read_lines(MISFIT_LIST) for answer in answers}
+
+
+def _read_lines(path: Path) -> list[list[str]]:
+    try:
+        text = path.read_text(encoding="utf-8-sig").lower()
+    except (OSError, UnicodeError) as error:
+        raise Refusal(f"{path} could not be read ({error}). Restore it, or save it as UTF-8.") from error
+    for word in text.split():
+        if not (word.isascii() and word.isalpha()):
+            raise Refusal(f"{path} holds {word!r}. Use only words of the letters a to z, saved as UTF-8.")
+    return [line.split() for line in text.splitlines() if line.strip()]
 
 
 def wordnet_folder() -> Path:

@@ -26,7 +26,7 @@ class Sense:
 @dataclass(frozen=True)
 class WordNet:
     senses: dict[str, list[Sense]]
-    derivations: set[tuple[str, str]]  # such as (sell, sale)
+    derivations: set[tuple[str, str]]  # such as (speak, speech)
     compounds: set[tuple[str, str]]  # such as (fire, alarm)
 
 

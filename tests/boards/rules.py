@@ -1,0 +1,22 @@
+"""The rules of a set of boards that can be checked without the `boards` extra."""
+
+from itertools import combinations
+
+from bot.game.generator.sources import read_misfits, read_words
+from bot.game.generator.stems import share_stem
+
+
+def words_on(board):
+    return [*board, *(answer for answers in board.values() for answer in answers)]
+
+
+def assert_plain_rules(boards):
+    allowed, misfits = set(read_words()), read_misfits()
+    for board in boards:
+        assert sorted(map(len, board.values())) == [2, 2, 3, 3]
+        assert set(words_on(board)) <= allowed
+        assert [pair for pair in combinations(words_on(board), 2) if share_stem(*pair)] == []
+        assert not {(clue, answer) for clue, answers in board.items() for answer in answers} & misfits
+    for one, other in combinations(boards, 2):
+        assert len(one.keys() & other.keys()) <= 1
+        assert len(set(words_on(one)) & set(words_on(other))) <= 5
