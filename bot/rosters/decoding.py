@@ -44,6 +44,12 @@ _WHOLE_ALPHABETS = (  # letters, and the vowels among them
     ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґјљњћђџў", "аеёиоуъыэюяіїє"),
     ("αβγδεζηθικλμνξοπρσςτυφχψωάέήίόύώϊϋΐΰ", "άέήίόύώΐΰ"),  # Greek marks one stress in a word
 )
+_EVERYDAY_CHARACTERS = (  # the page, its core, the range of first bytes, and the share expected in that range
+    ("cp949", "euc_kr", 0xB0, 0xC8, 0.97),
+    ("cp932", "shift_jis", 0x81, 0x98, 0.8),
+    ("gb18030", "gb2312", 0xA1, 0xD7, 0.8),
+    ("cp950", "big5", 0xA4, 0xC6, 0.9),
+)
 _OTHER_PAGES = ["cp932", "gb18030", "cp949", "cp950", "cp1255", "cp1256", "cp874"]
 _MISSPELT = 5.0
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
@@ -83,14 +89,14 @@ def _unmarked_unicode(data: bytes) -> str | None:
 
 def _code_page(data: bytes, name: str) -> str:
     sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])
-    if any(not line.isascii() and _is_utf8(line) for line in sample.splitlines() if len(line) > 12):
-        mixed = sum(map(_is_utf8, sample.splitlines()))
-        if mixed * 2 >= len(sample.splitlines()):
-            raise Refusal(f"{name} mixes UTF-8 with another encoding. Save it again as UTF-8, or give --encoding.")
+    if sum(map(_is_utf8, sample.splitlines())) * 2 >= len(sample.splitlines()):
+        raise Refusal(f"{name} mixes UTF-8 with another encoding. Save it again as UTF-8, or give --encoding.")
     penalties = {page: _penalty(sample, page) for page in _ALPHABETIC_PAGES}
     best = min(penalties, key=penalties.__getitem__)
     if penalties[best] < _MISSPELT * 0.4:
         return best
+    if page := _east_asian_page(sample):
+        return page
     from charset_normalizer import from_bytes
 
     if guess := from_bytes(sample, cp_isolation=_OTHER_PAGES).best():
@@ -98,6 +104,18 @@ def _code_page(data: bytes, name: str) -> str:
     if penalties[best] <= _MISSPELT:
         return best
     raise Refusal(f"Cannot tell how {name} is encoded. Name its code page with --encoding, or save it as UTF-8.")
+
+
+def _east_asian_page(sample: bytes) -> str | None:
+    """These pages accept each other's bytes, but only the right one gives mostly everyday characters."""
+    for page, core, first, last, share in _EVERYDAY_CHARACTERS:
+        try:
+            codes = [char.encode(core, "replace") for char in sample.decode(page) if not char.isascii()]
+        except UnicodeDecodeError:
+            continue
+        if sum(len(code) == 2 and first <= code[0] <= last for code in codes) >= share * len(codes):
+            return page
+    return None
 
 
 def _is_utf8(line: bytes) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from bot.rosters.headings import RATINGS
 from bot.rosters.numbers import is_blank, is_number, read_numbers
 from bot.rosters.people import Directory, Person
 from bot.rosters.reading import Reading, listed, quoted
+from bot.rosters.square import Square, find_square
 from bot.rosters.tables import Row, Table, parse_table, read_bytes
 from bot.rosters.times import ranks
 
@@ -42,7 +44,7 @@ def read_ratings(
     """Without a roster, the people are those that the file names."""
     table = parse_table(read_bytes(path), path.name, reading, sheet, "--ratings-sheet", _holds_ratings)
     entries, names = _entries(table, list(columns), reading, roster)
-    directory = roster or _everyone(names)
+    directory = roster or _everyone(names, reading)
     people = _identify(table, names, directory, reading)
     rated = [entry for entry in entries if not is_blank(entry.value)]
     known = [entry for entry in rated if entry.rater in people and entry.ratee in people]
@@ -72,7 +74,7 @@ def read_ratings(
 
 
 def _holds_ratings(table: Table) -> bool:
-    return bool(_long_header(table) or _square_header(table, None))
+    return bool(_long_header(table) or find_square(table, None))
 
 
 def _entries(
@@ -83,8 +85,8 @@ def _entries(
         header, columns = _chosen_columns(table, chosen)
     elif found := _long_header(table):
         header, columns = found
-    elif square := _square_header(table, roster):
-        return _square_entries(table, square)
+    elif square := find_square(table, roster):
+        return _square_entries(square, reading)
     else:
         header, columns = None, _usual_columns(table, reading)
     rows = headings.body(table, header) if header else table.rows
@@ -159,57 +161,29 @@ def _in_time_order(table: Table, rows: list[Row], time: int | None, reading: Rea
     return sorted(rows, key=lambda row: order.get(row.at(time), -1)) if order else rows
 
 
-def _square_header(table: Table, roster: Directory | None) -> Row | None:
-    """The first row whose names recur down the first column, with numbers beneath."""
-    for index, row in enumerate(table.rows[: headings.HEADER_ROWS]):
-        below = table.rows[index + 1 :]
-        across, down = (
-            [_ratee(cell).casefold() for cell in row.cells[1:] if cell],
-            {r.cells[0].casefold() for r in below},
-        )
-        recurring = sum(name in down or bool(roster and roster.matches(name)) for name in across)
-        inside = [cell for r in below[:50] for cell in r.cells[1:] if not is_blank(cell) and cell.lower() != "x"]
-        numeric = sum(map(is_number, inside)) * 3 >= len(inside) * 2
-        enough = recurring * 2 > len(across) or recurring == len(below) > 1
-        if below and enough and numeric and len(set(across)) > 1 and len(down) * 2 > len(below):
-            return row
-    return None
-
-
-def _ratee(heading: str) -> str:
-    """A form's grid has headings such as "Rate your teammates [Ann]"."""
-    return match[1] if (match := re.fullmatch(r".*\[(.+)\]", heading)) else heading
-
-
-def _square_entries(table: Table, header: Row) -> tuple[list[_Entry], dict[str, int]]:
-    rows, ratees = headings.body(table, header), [_ratee(cell) for cell in header.cells]
-    if ratees[0] and ratees[0] in (row.cells[0] for row in rows) and ratees[0] not in ratees[1:]:
-        ratees.insert(0, "")  # R leaves out the corner
-    totals = ("total", "totals", "sum", "average", "mean")
-    ratees = [
-        "" if name.lower() in totals and column == len(ratees) - 1 else name for column, name in enumerate(ratees)
-    ]
-    names = dict.fromkeys(filter(None, ratees[1:]), header.number)
-    entries = []
+def _square_entries(square: Square, reading: Reading) -> tuple[list[_Entry], dict[str, int]]:
+    time = headings.roles_in(square.header, RATINGS).get("time", [None])[0]
+    rows = _in_time_order(square.table, square.rows(), time, reading)
+    cells = islice(square.cells(rows), MAX_RATINGS + 1)
+    entries = [_Entry(row.number, "", row.at(square.rater), ratee, cell) for row, ratee, cell in cells]
+    if len(entries) > MAX_RATINGS:
+        raise Refusal(f"{square.table.name} is over the limit of {MAX_RATINGS:,} ratings. Divide it up.")
+    names = dict.fromkeys(square.ratees.values(), square.header.number)
     for row in rows:
-        if row is rows[-1] and row.cells[0].lower() in totals:
-            continue
-        if not row.cells[0] or len(row.cells) > len(ratees):
-            raise Refusal(f"{table.where(row)} has a rating with no name beside it or above it. Add the name.")
-        names.setdefault(row.cells[0], row.number)
-        cells = zip(ratees[1:], row.cells[1:], strict=False)
-        entries += [_Entry(row.number, "", row.cells[0], ratee, cell) for ratee, cell in cells if ratee and cell]
-        if len(entries) > MAX_RATINGS:
-            raise Refusal(f"{table.name} is over the limit of {MAX_RATINGS:,} ratings. Divide it up.")
+        names.setdefault(row.at(square.rater), row.number)
     return entries, names
 
 
-def _everyone(names: dict[str, int]) -> Directory:
+def _everyone(names: dict[str, int], reading: Reading) -> Directory:
     if not names:
         raise Refusal("The ratings name nobody. Give a roster too.")
     spellings: dict[str, str] = {}
     for name in names:
         spellings.setdefault(name.casefold(), name)
+    alike: dict[str, list[str]] = {}
+    for name in spellings.values():
+        alike.setdefault(headings.fold(name), []).append(name)
+    reading.note_all([f"{listed(same)} were taken as different people." for same in alike.values() if len(same) > 1])
     # Sorted, so that the order of the rows does not change the teams; padded, so that 2 comes before 10.
     order = sorted(spellings, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
     return Directory(Person(spellings[name]) for name in order)

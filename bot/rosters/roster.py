@@ -49,6 +49,8 @@ def read_roster(path: Path, reading: Reading, name_columns: Sequence[str] = (), 
     table = parse_table(read_bytes(path), path.name, reading, sheet, "--sheet", lambda t: _header(t) is not None)
     if len(table.rows) > 10 * MAX_PEOPLE:
         raise Refusal(f"{table.name} has {len(table.rows):,} rows, and the limit is {MAX_PEOPLE:,} people. Divide it.")
+    if not name_columns and headings.roles_in(table.rows[0], headings.RATINGS).keys() >= {"rater", "ratee", "value"}:
+        raise Refusal(f"{table.name} holds ratings, not a roster. Give it as --ratings.")
     header, rows, roles = _layout(table, list(name_columns))
     if above := [row for row in table.rows if row.number < header.number]:
         reading.note(f"{table.name}: skipped {listed((row.filled[0] for row in above), 3)} above the header.")
@@ -106,8 +108,6 @@ def _layout(table: Table, chosen: list[str]) -> tuple[Row, list[Row], dict[str, 
             raise Refusal(f"--name-column: {table.name} has no column {missing}. Choose from {listed(widest.cells)}.")
         return header or _NO_HEADER, rows, roles | {"chosen": [column for column in columns if column is not None]}
     if header and len(header.cells) > 1:
-        if {"rater", "ratee", "value"} <= headings.roles_in(header, headings.RATINGS).keys():
-            raise Refusal(f"{table.name} holds ratings, not a roster. Give it as --ratings.")
         return header, rows, roles
     return header or _NO_HEADER, _plain_list(table, rows), {"full": [0], "email": [1]}
 
@@ -192,8 +192,8 @@ def _without_repeats(
     for row, person in entries:
         handle = next((row.at(column) for role in ("username", "id") for column in roles.get(role, ())), "")
         handle, name = (person.email or handle).casefold(), person.name.casefold()
-        identity = (handle or name) if time is not None else (handle, name) if handle else row.number
-        by_identity.setdefault(identity if identity != row.number else person, []).append((row, person))
+        identity = (handle or name) if time is not None else (handle, name) if handle else person
+        by_identity.setdefault(identity, []).append((row, person))
     order = None
     if time is not None and len(by_identity) < len(entries):
         order = ranks([row.at(time) for row, _ in entries if row.at(time)], reading.dates, table.name)

@@ -25,7 +25,10 @@ MAX_ROWS = 1_000_000
 MAX_CELLS = 30_000_000
 
 _DELIMITERS = "\t;|,"  # ties go to the earlier, since commas also turn up in names and numbers
-_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]"
+)
+_COMMENT = re.compile(r"#+ +\w[^,;\t|]*|```\w*\s*")  # or the fence around something pasted from a chat
 _END = "\x00end"
 _SAVE_AS = "Save it as CSV or xlsx, without a password."
 
@@ -97,7 +100,7 @@ def _text_table(text: str, name: str, reading: Reading) -> Table:
         raise Refusal('--delimiter takes one character, such as ";", or the word tab.')
     if lines and (declared := re.fullmatch(r'"?sep=([^"])"?\s*', lines[0], re.IGNORECASE)):
         delimiter, lines[0] = delimiter or declared[1], "\n"
-    lines = ["\n" if re.match(r"#+ +\w[^,;\t|]*$", line) else line for line in lines[:20]] + lines[20:]  # comments
+    lines = ["\n" if _COMMENT.fullmatch(line) else line for line in lines]
     delimiter = delimiter or max(_DELIMITERS, key=lambda candidate: _rows_split(lines, candidate))
     prose_commas = delimiter == "," and not re.search(r",[^\s,]", text)
     return Table(name, _rows(_records(lines, delimiter, name), name), prose_commas)

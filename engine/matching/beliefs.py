@@ -39,11 +39,11 @@ class Learner:
     def __init__(self, history: History) -> None:
         self._history = history
         self._fitted: tuple[object, Dynamics] | None = None
+        self._sorted: tuple[object, _Evidence] | None = None
 
     def beliefs(self, seats: Ints) -> Beliefs:
         history = self._history
-        evidence = _Evidence(history, history.ratings)
-        dynamics = self._dynamics()
+        evidence, dynamics = self._evidence(), self._dynamics()
         states, innovations = evidence.filter(dynamics)
         spread = math.sqrt(evidence.scale(innovations))
         effects = evidence.effects
@@ -69,6 +69,13 @@ class Learner:
         np.fill_diagonal(variance, 0.0)
         level, unit = evidence.centre + evidence.unit * effects.level, evidence.unit * spread
         return Beliefs(mean, variance, effects.generosity[seats] / spread, level, unit, dynamics)
+
+    def _evidence(self) -> "_Evidence":
+        history = self._history
+        key = (history.period, len(history.joined), dict(history.picks))
+        if self._sorted is None or self._sorted[0] != key:
+            self._sorted = key, _Evidence(history, history.ratings)
+        return self._sorted[1]
 
     def _dynamics(self) -> Dynamics:
         """Refit each time the ratings have grown by a quarter, on the ratings up to that point."""

@@ -57,7 +57,7 @@ class Player:
 
 @dataclass(frozen=True)
 class Trace:
-    """One value per period. `distance` is the L² norm of estimated minus true preferences, after the ratings."""
+    """One value per period. `distance` is the L² norm of estimated minus true preferences, before the choice."""
 
     reward: Floats
     distance: Floats
@@ -104,10 +104,10 @@ def play(episode: Episode, player: Player, seed: int, clock: Callable[[], float]
     trace = Trace(np.empty(periods), np.empty(periods), np.empty(periods))
     for period, (truth, answers) in enumerate(zip(episode.truth, episode.answers, strict=True)):
         start = clock()
+        estimate = matcher.beliefs().expected_ratings()
         teams = matcher.assign(rng, shape.teams, shape.min_size, shape.max_size)
         pairs = [(a, b) for team in teams for a in team for b in team if a != b]
         matcher.observe({pair: answers[pair] for pair in pairs})
-        estimate = matcher.beliefs().expected_ratings()
         trace.seconds[period] = clock() - start
         trace.reward[period] = sum(truth[pair] - episode.level[period] for pair in pairs)
         trace.distance[period] = np.linalg.norm((estimate - truth)[others])

@@ -1,0 +1,75 @@
+"""Reads a table with a row per rater and a column per ratee, such as a form's grid of questions."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from bot.errors import Refusal
+from bot.rosters import headings
+from bot.rosters.numbers import is_blank, is_number
+from bot.rosters.people import MAX_PEOPLE, Directory
+from bot.rosters.tables import Row, Table
+
+_TOTALS = ("total", "totals", "sum", "average", "mean")
+_SAMPLE = 50  # rows that are enough to tell what a column holds
+
+
+@dataclass(frozen=True)
+class Square:
+    table: Table
+    header: Row
+    rater: int
+    ratees: dict[int, str]  # by column
+
+    def cells(self, rows: list[Row]) -> Iterator[tuple[Row, str, str]]:
+        """The row, the ratee and the text of each cell that is filled in."""
+        for row in rows:
+            if not row.at(self.rater) or len(row.cells) > max(len(self.header.cells), max(self.ratees) + 1):
+                raise Refusal(f"{self.table.where(row)} has a rating with no name beside it or above it. Add the name.")
+            yield from ((row, ratee, cell) for column, ratee in self.ratees.items() if (cell := row.at(column)))
+
+    def rows(self) -> list[Row]:
+        rows = headings.body(self.table, self.header)
+        return rows[:-1] if rows[-1].filled[0].lower() in _TOTALS else rows
+
+
+def find_square(table: Table, roster: Directory | None) -> Square | None:
+    """The first row whose names recur down one column, with numbers beneath them."""
+    for index, header in enumerate(table.rows[: headings.HEADER_ROWS]):
+        below = table.rows[index + 1 :]
+        if len(header.filled) < 2 or not below or len(below) > 2 * MAX_PEOPLE:
+            continue
+        names = [_name(cell) for cell in header.cells]
+        if any(len(row.cells) > len(names) for row in below) and names[0] in (row.cells[0] for row in below):
+            names.insert(0, "")  # R leaves out the corner
+        if is_number(names[0]):
+            continue  # a rating between numbered people, not a header
+        for rater in dict.fromkeys([*range(min(len(names), 8)), len(names) - 1, len(names)]):
+            if ratees := _ratees(names, below, rater, roster):
+                return Square(table, header, rater, ratees)
+    return None
+
+
+def _ratees(names: list[str], below: list[Row], rater: int, roster: Directory | None) -> dict[int, str]:
+    """The columns of ratings, if the raters' names are in the column `rater`."""
+    down = {row.at(rater).casefold() for row in below} - {""}
+    if len(down) * 2 <= len(below) or (rater and all(map(is_number, down))):
+        return {}
+    ratees, known = {}, 0
+    for column, name in enumerate(names):
+        if column == rater or not name or name.lower() in _TOTALS:
+            continue
+        is_person = name.casefold() in down or bool(roster and roster.matches(name))
+        filled = [cell for row in below[:_SAMPLE] if not is_blank(cell := row.at(column))]
+        numeric = sum(map(is_number, filled)) * 2 >= len(filled) - is_person  # the diagonal may hold anything
+        if is_person or (numeric and not headings.role_of(name, headings.ROSTER)):
+            ratees[column] = name
+            known += is_person and numeric
+    if known < 2 or (known * 2 <= len(ratees) and known < len(down)):
+        return {}
+    return ratees if not roster or any(map(roster.matches, down)) else {}
+
+
+def _name(heading: str) -> str:
+    """A form's grid has headings such as "Rate your teammates [Ann]"."""
+    return match[1] if (match := re.fullmatch(r".*\[(.+)\]", heading[-300:])) else heading

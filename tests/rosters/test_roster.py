@@ -1,0 +1,188 @@
+"""Rosters as they are really exported. Everyone here is made up."""
+
+from dataclasses import replace
+
+import pytest
+
+from bot.errors import Refusal
+from bot.rosters import tables
+from bot.rosters.roster import read_roster
+
+THREE = ["Ada Müller", "José García", "Kim Lee"]
+
+
+@pytest.fixture
+def names(write, reading):
+    def names(content, columns=(), **options):
+        roster = read_roster(write(content), replace(reading, **options), columns)
+        return [person.name for person in roster.directory.people]
+
+    return names
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ada Müller\nJosé García\nKim Lee",
+        "\n Ada\u00a0Mu\u0308ller \r\n\r\nJosé  García\rKim Lee\u200b\n",
+        "1. Ada Müller\n2. José García\n3. Kim Lee\n",
+        "1,Ada Müller\n2,José García\n3,Kim Lee\n",
+        "Ada Müller, José García, Kim Lee\n",
+        "# Biology\nAda Müller\n---\nJosé García\nKim Lee\n",
+        "Ada Müller <a@example.org>\nJosé García <j@example.org>\nKim Lee\n",
+        "Ada Müller,a@example.org\nJosé García,j@example.org\nKim Lee,k@example.org\n",
+        "Biology 101\nNAME\nAda Müller\nJosé García\nKim Lee\n",
+        "Students\nName\nAda Müller\nJosé García\nKim Lee\n",
+        "Students;;\n;;\n;Klasse;Name\n;1,5;Ada Müller\n;;\n;2,5;José García\n;3;Kim Lee\n",
+        "sep=|\nTrack|Student name\na,b|Ada Müller\nc,d|José García\ne,f|Kim Lee\n",
+        "Name,Email\nAda Müller\nName,Email\nJosé García\nKim Lee,k@example.org\nTotal,3\n",
+        "LAST_NAME\tfirstName\nMüller\tAda\nGarcía\tJosé\nLee\tKim\n",
+        "Vorname;Nachname\nAda;Müller\nJosé;García\nKim;Lee\n",
+        "Name;Vorname\nMüller;Ada\nGarcía;José\nLee;Kim\n",
+        "Prénom,Nom\nAda,Müller\nJosé,García\nKim,Lee\n",
+        "Nombre,Apellido(s)\nAda,Müller\nJosé,García\nKim,Lee\n",
+        "Фамилия,Имя\nMüller,Ada\nGarcía,José\nLee,Kim\n",
+        "Name,First name\nAda Müller,Ada\nJosé García,José\nKim Lee,Kim\n",
+        "Team name,What is your name?\nx,Ada Müller\nx,José García\ny,Kim Lee\n",
+    ],
+)
+def test_layouts_give_the_same_people(names, text):
+    assert names(text) == THREE
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman"])
+def test_encodings_give_the_same_people(names, encoding):
+    assert names("\n".join(["Name", *THREE]).encode(encoding)) == THREE
+
+
+@pytest.mark.parametrize(
+    ("page", "people"),
+    [
+        ("cp1252", ["Søren Ågård", "Zoë O’Neil", "François Lefèvre", "João Muñoz"]),
+        ("cp1252", ["Zoë", "Bob"]),
+        ("cp1250", ["Łukasz Wiśniewski", "Małgorzata Zając"]),
+        ("cp1250", ["Jiří Dvořák", "Tomáš Černý"]),
+        ("cp1254", ["Ayşe Yılmaz", "İbrahim Doğan"]),
+        ("cp1257", ["Jānis Bērziņš", "Līga Kalniņa"]),
+        ("cp1251", ["Иван Петров", "Ольга Смирнова"]),
+        ("cp1253", ["Γιώργος Παπάς", "Ελένη Νικολάου"]),
+        ("cp1255", ["דוד כהן", "שרה לוי", "משה פרץ"]),
+        ("cp1256", ["محمد علي", "فاطمة حسن", "خالد يوسف"]),
+        ("cp932", ["佐藤 花子", "鈴木 太郎"]),
+        ("gbk", ["王伟", "张敏", "李静"]),
+        ("cp949", ["김민준", "이서연", "박지호"]),
+        ("cp950", ["陳志明", "林淑芬", "黃俊傑"]),
+    ],
+)
+def test_a_code_page_is_worked_out_and_the_guess_is_told(names, notes, page, people):
+    assert names("\r\n".join(people).encode(page)) == people
+    assert "--encoding" in notes[0]
+
+
+def test_an_encoding_can_be_named(names, notes):
+    assert names("Muńoz\nBo".encode("cp1250"), encoding="cp1250") == ["Muńoz", "Bo"]
+    assert notes == []
+
+
+def test_last_comma_first_without_quotes_is_one_name(names):
+    assert names("Lee, Kim\nGarcía, José\nCher\n") == ["Lee, Kim", "García, José", "Cher"]
+
+
+def test_slack_skips_bots_and_deactivated_accounts_and_says_so(names, notes):
+    text = """username,email,status,billing-active,has-2fa,has-sso,userid,fullname,displayname
+ada,a@example.org,Primary Owner,1,0,0,U1,Ada Müller,am
+helper,h@example.org,Bot,0,0,0,U2,Helper,
+old,o@example.org,Deactivated,0,0,0,U3,Old Timer,
+kim,k@example.org,Member,0,0,0,U4,,Kim
+"""
+    assert names(text) == ["Ada Müller", "Kim"]
+    assert notes == [
+        'file.csv, row 3: skipped "Helper", as its status is Bot.',
+        'file.csv, row 4: skipped "Old Timer", as its status is Deactivated.',
+    ]
+
+
+def test_canvas_skips_the_rows_that_are_not_students(names, notes):
+    text = """Student,ID,SIS User ID,SIS Login ID,Section,Quiz (1)
+,,,,,Manual Posting
+    Points Possible,,,,,10.00
+"Lee, Kim",11,s1,kim,A,7
+"Lee, Kim",12,s2,kim2,A,8
+"García, José",13,s3,jose,A,8
+"Student, Test",99,,abc,A,
+"""
+    assert names(text) == ["Lee, Kim (s1)", "Lee, Kim (s2)", "García, José"]
+    assert [note.split(":")[0] for note in notes[:3]] == ["file.csv, row 2", "file.csv, row 3", "file.csv, row 7"]
+
+
+def test_namesakes_are_both_kept(names):
+    assert names("First name,Last name\nKim,Lee\nKim,Lee\n") == ["Kim Lee (1)", "Kim Lee (2)"]
+    assert names("Name,Email\nKim,a@example.org\nKim,b@example.org") == ["Kim (a@example.org)", "Kim (b@example.org)"]
+    assert len(set(names("Kim\nKim\nKim (1)"))) == 3
+
+
+def test_siblings_may_share_an_address_but_a_repeated_row_is_one_person(names):
+    assert names("Name,Email\nKim,p@example.org\nBo,p@example.org\nKim,P@example.org") == ["Kim", "Bo"]
+
+
+@pytest.mark.parametrize(
+    ("late", "early"),
+    [
+        ("2024/09/03 1:05:00 PM GMT+1", "2024/09/03 11:00:00 AM GMT+1"),
+        ("10/1/2024 9:00:00", "9/30/2024 9:00:00"),
+        ("01.10.2024 09:00", "02.09.2024 09:00"),
+        ("1 Oct 2024", "September 2, 2024"),
+    ],
+)
+def test_the_later_answer_to_a_form_counts_wherever_its_row_is(write, reading, notes, late, early):
+    text = f'Timestamp,Email Address,Track\n"{late}",a@example.org,new\n"{early}",A@example.org,old\n'
+    assert list(read_roster(write(text), reading).attribute("track").values()) == ["new"]
+    assert "row 3" in notes[0]
+
+
+def test_an_unknown_header_is_settled_by_the_option(names):
+    text = "Who,Where\nAda,Rome\nKim,Oslo\n"
+    with pytest.raises(Refusal, match="--name-column"):
+        names(text)
+    assert names(text, ["who"]) == ["Ada", "Kim"]
+    assert names("Ada,Lee\nKim,Roy\n", ["1", "2"]) == ["Ada Lee", "Kim Roy"]
+    with pytest.raises(Refusal, match='no column "Whom"'):
+        names(text, ["Whom"])
+
+
+def test_a_workbook_is_read_and_several_sheets_need_a_choice(workbook, reading):
+    rows = [["Biology"], [], [None, "ID", "Name"], [None, 1.0, "Ada"], [None, 2, "Kim"]]
+    people = read_roster(workbook(Notes=[["Due Friday"]], Class=rows), reading).directory
+    assert people.require("1", "").name == "Ada"
+    path = workbook(A=rows, B=[["Name"], ["Bo"]])
+    with pytest.raises(Refusal, match=r'"A", "B".*--sheet'):
+        read_roster(path, reading)
+    assert [person.name for person in read_roster(path, reading, sheet="b").directory.people] == ["Bo"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "is empty"),
+        ("Name,Email\n", "nobody"),
+        ('Name\n"Ada\nKim\nBo\n', "row 2: a quotation mark"),
+        (b"PK\x03\x04junk", "damaged"),
+        (b"\xd0\xcf\x11\xe0", "Save it as"),
+        (b"\0\0\0\1\2\3", "not a table"),
+        ('{"people": ["Ada"]}', "not a table"),
+        ("Zoë\nJosé\n".encode() + b"Ren\xe9", "mixes UTF-8"),
+        ("rater,ratee,value\nAda,Kim,1", "--ratings"),
+        ("Ada\n" + "x" * 300, "too long"),
+        ("".join(f"p{number}\n" for number in range(5001)), "limit of 5,000"),
+    ],
+    ids=lambda value: repr(value[:20]),
+)
+def test_a_bad_file_is_refused_with_its_cause(names, content, cause):
+    with pytest.raises(Refusal, match=cause):
+        names(content)
+
+
+def test_a_file_past_the_size_limit_is_refused(names, monkeypatch):
+    monkeypatch.setattr(tables, "MAX_BYTES", 5)
+    with pytest.raises(Refusal, match="over the limit"):
+        names("Ada\nKim\n")
