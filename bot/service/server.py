@@ -3,102 +3,114 @@
 import logging
 import signal
 import threading
+import time
 from contextlib import ExitStack
-from datetime import UTC
+from functools import partial
 
-from apscheduler.schedulers.background import BackgroundScheduler
-from slack_bolt import App
-from slack_bolt.adapter.socket_mode import SocketModeHandler
-from sqlalchemy import select
-from sqlalchemy.exc import DBAPIError
-from waitress import create_server
-
-from bot.errors import Refusal
-from bot.service.assembly import build_app, build_runtime, catch_up_everywhere
+from bot.service.assembly import build_app
+from bot.service.broker import Dispatcher, celery_app
+from bot.service.housekeeping import tidy
 from bot.service.logs import configure_logging
-from bot.service.web import wsgi_app
+from bot.service.metrics import database_answers, metrics_page
+from bot.service.process import RENEW_SECONDS, Ticks, service_runtime
+from bot.service.socket_mode import SocketMode
+from bot.service.web import HttpServer, wsgi_app
 from bot.settings import Settings
-from bot.slack.api import SlackError, sorted_failures
+from bot.slack.catch_up import note_outage
 from bot.slack.runner import THREADS, Runner
 
 _log = logging.getLogger(__name__)
 
-LARGEST_REQUEST_BYTES = 1_000_000
+_TICK_SECONDS = 0.5
+_JOBS_PATIENCE_SECONDS = 4  # with the requests' three, under the ten that Docker allows
 
 
 class Server:
     def __init__(self, settings: Settings) -> None:
+        celery = celery_app(settings.broker_url) if settings.broker_url else None
         self._settings = settings
-        self._runtime = build_runtime(settings)
+        self._runtime = service_runtime(settings)
+        self._app = build_app(self._runtime)
         self._runners = {queue: Runner(self._runtime, queue) for queue in THREADS}
-        self._runtime.on_new_work = lambda queue: self._runners[queue].wake()
-        self._socket: SocketModeHandler | None = None
-        self._was_deaf = False
+        self._dispatcher = Dispatcher(self._runtime, celery, instead=self._run_here) if celery else None
+        self._runtime.on_new_work = self._wake
+        self._socket = SocketMode(self._app, settings.slack_app_token) if settings.slack_app_token else None
+        self._has_started = False
+        self._listening_on: str | None = None
 
     def run(self, stop: threading.Event) -> None:
         """Serve until `stop` is set. What was started last is stopped first, so intake ends before the jobs do."""
-        app = build_app(self._runtime)
         with ExitStack() as running:
             running.callback(self._runtime.database.close)
-            running.callback(self._start_ticking().shutdown)
-            for runner in self._runners.values():
-                running.callback(runner.stop)
-            if self._settings.slack_app_token:
-                self._socket = self._connect(app, self._settings.slack_app_token)
+            ticks = running.enter_context(Ticks())
+            running.callback(self._stop_jobs)
+            metrics = partial(metrics_page, self._runtime)
+            web = wsgi_app(self._app, takes_events=not self._socket, is_ready=self.is_ready, metrics=metrics)
+            http = HttpServer(web, self._settings.host, self._settings.port)
+            running.callback(http.stop)
+            if self._socket:
                 running.callback(self._socket.close)
-            self._listen(app, running)
-            catch_up_everywhere(self._runtime)  # before any overdue deadline can run
-            for runner in self._runners.values():
-                runner.start()
+                self._socket.connect()
+                ticks.every(1, self._socket.probe)
+            self._listening_on = self._connection()
+            note_outage(self._runtime)  # before any overdue deadline can run
+            self._start_jobs(ticks)
+            ticks.every(1, self._catch_up_after_outage)
+            ticks.every(3600, partial(tidy, self._runtime))
+            self._has_started = True
+            mode = "socket" if self._socket else "http"
+            _log.info("serving", extra={"mode": mode, "host": self._settings.host, "port": http.port})
             stop.wait()
+            self._has_started = False
             _log.info("stopping")
+        _log.info("stopped")
 
     def is_ready(self) -> bool:
-        try:
-            with self._runtime.database.reading() as db:
-                db.execute(select(1))
-        except DBAPIError:
-            return False
-        return self._socket is None or self._socket.client.is_connected()
+        return self._has_started and self._connection() is not None
 
-    def _start_ticking(self) -> BackgroundScheduler:
-        scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
-        for runner in self._runners.values():
-            scheduler.add_job(runner.wake, "interval", seconds=0.5)
-            scheduler.add_job(runner.renew_leases, "interval", seconds=3)
-        scheduler.add_job(self._catch_up_after_outage, "interval", seconds=1)
-        scheduler.start()
-        return scheduler
+    def _connection(self) -> str | None:
+        """Names the way by which events reach the database, if there is one now."""
+        if not database_answers(self._runtime.database):
+            return None
+        return self._socket.connection if self._socket else "http"
 
     def _catch_up_after_outage(self) -> None:
-        if not self.is_ready():
-            self._was_deaf = True
-        elif self._was_deaf:
-            catch_up_everywhere(self._runtime)
-            self._was_deaf = False
+        connection = self._connection()
+        if connection == self._listening_on:
+            return
+        if connection:
+            note_outage(self._runtime)
+            _log.info("listening again, and catching up")
+        else:
+            is_socket_down = self._socket and not self._socket.connection
+            _log.warning("not listening", extra={"lost": "socket" if is_socket_down else "database"})
+        self._listening_on = connection
 
-    def _connect(self, app: App, token: str) -> SocketModeHandler:
-        socket = SocketModeHandler(app, token)
-        try:
-            with sorted_failures():
-                socket.connect()
-        except SlackError as error:
-            socket.close()
-            raise Refusal(
-                f"Socket Mode did not connect ({error.code}). SLACK_APP_TOKEN needs the scope connections:write."
-            ) from None
-        return socket
+    def _start_jobs(self, ticks: Ticks) -> None:
+        if self._dispatcher:
+            self._dispatcher.start()
+        for queue, runner in self._runners.items():
+            runner.start()
+            ticks.every(_TICK_SECONDS, partial(self._wake, queue))
+            ticks.every(RENEW_SECONDS, runner.leases.renew)
 
-    def _listen(self, app: App, running: ExitStack) -> None:
-        host, port = self._settings.host, self._settings.port
-        web = wsgi_app(app, takes_events=self._socket is None, is_ready=self.is_ready)
-        try:
-            http = create_server(web, host=host, port=port, threads=8, max_request_body_size=LARGEST_REQUEST_BYTES)
-        except (OSError, ValueError) as error:
-            raise Refusal(f"Cannot listen on {host}:{port} ({error}). Choose another HOST or PORT.") from None
-        threading.Thread(target=http.run, name="http", daemon=True).start()
-        running.callback(http.task_dispatcher.shutdown)
-        _log.info("serving", extra={"mode": "socket" if self._socket else "http", "host": host, "port": port})
+    def _stop_jobs(self) -> None:
+        if self._dispatcher:
+            self._dispatcher.stop()
+        for runner in self._runners.values():
+            runner.stop()
+        until = time.monotonic() + _JOBS_PATIENCE_SECONDS
+        for runner in self._runners.values():
+            runner.join(until)
+
+    def _wake(self, queue: str) -> None:
+        if self._dispatcher:
+            self._dispatcher.wake()
+        else:
+            self._run_here(queue)
+
+    def _run_here(self, queue: str) -> None:
+        self._runners[queue].wake()
 
 
 def serve(settings: Settings) -> None:

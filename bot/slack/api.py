@@ -13,11 +13,13 @@ from urllib.request import Request, urlopen
 from slack_sdk import WebClient, WebhookClient
 from slack_sdk.errors import SlackApiError
 
+from bot.slack.metrics import SLACK_ERRORS
 from bot.store.tables.base import Json
 
 Clock = Callable[[], datetime]
 
 TIMEOUT_SECONDS = 10  # under a job's lease, so a call has ended before anyone can take its job over
+_LONGEST_RETRY_AFTER = 86_400
 # Slack may or may not have acted on these.
 _PASSING = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
 BAD_TOKEN = {"invalid_auth", "not_authed", "token_revoked", "token_expired", "account_inactive"}
@@ -78,11 +80,13 @@ class Slack:
         clock: Clock,
         holds: dict[tuple[str, str], datetime],
         timeout: int = TIMEOUT_SECONDS,
+        on_token_refused: Callable[[Installation, str], None] = lambda installation, code: None,
     ) -> None:
         self.installation = installation
         self._client = web_client(api_url, installation.token, timeout)
         self._clock = clock
         self._holds = holds
+        self._on_token_refused = on_token_refused
 
     def call(self, method: str, **arguments: Any) -> Json:
         # Posts are limited per channel, where the lane does the waiting; all else per method.
@@ -91,7 +95,7 @@ class Slack:
             raise RateLimited(wait)
         arguments = {key: value for key, value in arguments.items() if value is not None}
         try:
-            with sorted_failures():
+            with _counted(method), sorted_failures():
                 if any(isinstance(value, dict | list) for value in arguments.values()):
                     response = self._client.api_call(method, json=arguments)
                 else:  # most reading methods take no JSON
@@ -99,6 +103,10 @@ class Slack:
         except RateLimited as limited:
             if method != "chat.postMessage":
                 self._holds[limit] = self._clock() + timedelta(seconds=limited.seconds)
+            raise
+        except Unreachable as error:
+            if error.code in BAD_TOKEN:
+                self._on_token_refused(self.installation, error.code)
             raise
         assert isinstance(response.data, dict)
         return response.data
@@ -113,20 +121,29 @@ class Slack:
                 return
 
     def respond(self, response_url: str, body: Json) -> None:
-        with sorted_failures():
+        with _counted("response_url"), sorted_failures():
             hook = WebhookClient(response_url, timeout=TIMEOUT_SECONDS, ssl=tls(), retry_handlers=[])
             response = hook.send_dict(body)
-        if response.status_code != 200:
-            raise _failure(response.status_code, f"http_{response.status_code}", response.headers)
+            if response.status_code != 200:
+                raise _failure(response.status_code, f"http_{response.status_code}", response.headers)
 
     def send_file(self, upload_url: str, content: bytes) -> None:
         request = Request(upload_url, content, {"Content-Type": "application/octet-stream"})
-        with sorted_failures():
+        with _counted("upload"), sorted_failures():
             urlopen(request, timeout=TIMEOUT_SECONDS, context=tls()).close()
 
 
 def next_cursor(page: Json) -> str | None:
     return (page.get("response_metadata") or {}).get("next_cursor") or None
+
+
+@contextmanager
+def _counted(method: str) -> Iterator[None]:
+    try:
+        yield
+    except SlackError as error:
+        SLACK_ERRORS.labels(method, error.code).inc()
+        raise
 
 
 @contextmanager
@@ -148,7 +165,7 @@ def sorted_failures() -> Iterator[None]:
 def _failure(status: int, code: str, headers: Json) -> SlackError:
     if status == 429 or code in ("ratelimited", "rate_limited"):
         wait = next((str(value) for name, value in headers.items() if name.lower() == "retry-after"), "")
-        return RateLimited(int(wait) if wait.isdecimal() else 30)
+        return RateLimited(min(max(int(wait), 1), _LONGEST_RETRY_AFTER) if wait.isdecimal() else 30)
     if status >= 500 or code in _PASSING or code in BAD_TOKEN or code == "unreadable_reply":
         return Unreachable(code)  # a bad token too: the operator can mend it, and nothing should be lost
     return Rejected(code)

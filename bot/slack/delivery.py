@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from sqlalchemy import select
 
-from bot.slack.api import Rejected, SlackError
+from bot.slack.api import Rejected, SlackError, next_cursor
 from bot.slack.routes import Routes
 from bot.slack.signals import ChannelLost
 from bot.slack.text import time_of
@@ -35,11 +35,21 @@ CANNOT_POST = "I can't post in this channel. Add me with `/invite @coordination-
 
 
 @routes.job("post")
-def post(work: Work, body: Json, mark: str, thread: str | None, ref: str | None, reply_url: str | None) -> None:
+def post(
+    work: Work,
+    body: Json,
+    mark: str,
+    thread: str | None,
+    ref: str | None,
+    reply_url: str | None,
+    cursor: str | None = None,
+) -> None:
     """Slack has no idempotency key, so each post carries a mark, looked for when a try's outcome is unknown."""
     try:
-        landed = _find_marked(work, mark, thread) if work.job.unsure else None
+        landed = _find_marked(work, mark, thread, cursor) if work.job.unsure else None
         if landed is None:
+            if work.job.payload.get("cursor"):
+                work.save(cursor=None)  # should this try be in doubt too, its search starts afresh
             work.confirm()
             metadata = {"event_type": _MARK_TYPE, "event_payload": {"mark": mark}}
             landed = work.slack.call(
@@ -53,22 +63,41 @@ def post(work: Work, body: Json, mark: str, thread: str | None, ref: str | None,
         work.finish(lambda tx: _remember(tx, ref, landed["channel"], landed["ts"]))
 
 
-def _find_marked(work: Work, mark: str, thread: str | None) -> Json | None:
-    channel = work.place
-    if channel.startswith(("U", "W")):
-        channel = work.slack.call("conversations.open", users=channel)["channel"]["id"]
-    method = "conversations.replies" if thread else "conversations.history"
-    try:
-        for message in work.slack.pages(method, "messages", channel=channel, ts=thread, include_all_metadata=True):
+def _find_marked(work: Work, mark: str, thread: str | None, cursor: str | None) -> Json | None:
+    """The search keeps its place between tries, since Slack may allow only one page a minute."""
+    channel = conversation_of(work, work.place)
+    oldest = work.job.created_at - _CLOCK_SKEW
+    while True:
+        method = "conversations.replies" if thread else "conversations.history"
+        try:
+            page = work.slack.call(
+                method, channel=channel, ts=thread, cursor=cursor, limit=200, include_all_metadata=True
+            )
+        except Rejected as rejection:
+            if rejection.code == "thread_not_found" and thread:  # a reply to a deleted message lands in the channel
+                thread = None
+            elif rejection.code == "missing_scope":  # there is no telling, and twice is better than never
+                return None
+            elif rejection.code != "invalid_cursor" or not cursor:
+                raise
+            cursor = None
+            continue
+        messages = page.get("messages") or ()
+        for message in messages:
             if ((message.get("metadata") or {}).get("event_payload") or {}).get("mark") == mark:
                 return {"channel": channel, "ts": message["ts"]}
-            is_too_old = time_of(message["ts"]) < work.job.created_at - _CLOCK_SKEW
-            if is_too_old and not thread:  # history runs backwards, a thread forwards
-                break
-    except Rejected as rejection:
-        if rejection.code != "thread_not_found":
-            raise
-    return None
+        # History runs backwards, a thread forwards.
+        is_far_enough = not thread and any(time_of(message["ts"]) < oldest for message in messages)
+        if is_far_enough or not (cursor := next_cursor(page)):
+            return None
+        work.save(cursor=cursor)
+
+
+def conversation_of(work: Work, place: str) -> str:
+    """The id under which a place's history is kept: a person's is their DM's."""
+    if not place.startswith(("U", "W")):
+        return place
+    return str(work.slack.call("conversations.open", users=place)["channel"]["id"])
 
 
 def _report_shut_out(work: Work, reply_url: str | None) -> None:

@@ -40,10 +40,12 @@ class Runtime:
     clock: Clock = real_time
     chance: Random = field(default_factory=SystemRandom)
     on_new_work: Callable[[str], None] = lambda queue: None  # spares a runner the wait for its next tick
+    on_committed: Callable[[object], None] = lambda signal: None  # hears each signal once its transaction has held
+    on_token_refused: Callable[[Installation, str], None] = lambda installation, code: None
     _holds: dict[tuple[str, str], datetime] = field(default_factory=dict)
 
     def slack(self, installation: Installation, timeout: int = TIMEOUT_SECONDS) -> Slack:
-        return Slack(self.settings.slack_api_url, installation, self.clock, self._holds, timeout)
+        return Slack(self.settings.slack_api_url, installation, self.clock, self._holds, timeout, self.on_token_refused)
 
     def transact(
         self, installation: Installation, change: Callable[[Tx], _Result], *, timeout: int = TIMEOUT_SECONDS
@@ -64,4 +66,6 @@ class Runtime:
             else:
                 for queue in tx.queues:
                     self.on_new_work(queue)
+                for signal in tx.emitted:
+                    self.on_committed(signal)
                 return result

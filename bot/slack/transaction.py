@@ -51,6 +51,7 @@ class Tx:
         self.chance = runtime.chance
         self.reply_url: str | None = None  # reaches the person who asked, should a post be refused
         self.queues: set[str] = set()  # those that have new work
+        self.emitted: list[object] = []
         self._answers = answers
 
     def add(self, row: _Row) -> _Row:
@@ -77,6 +78,7 @@ class Tx:
         return True
 
     def emit(self, signal: object) -> None:
+        self.emitted.append(signal)
         for receiver in self.routes.signals.get(type(signal), ()):
             receiver(self, signal)
 

@@ -7,13 +7,14 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any, TypeVar
 
-from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from bot.slack.api import Installation, RateLimited, Rejected, SlackError, Unreachable
+from bot.slack.metrics import JOB_RUNS
 from bot.slack.runtime import Runtime
 from bot.slack.transaction import Tx
 from bot.store import jobs
+from bot.store.database import is_outage
 
 _log = logging.getLogger(__name__)
 _Result = TypeVar("_Result")
@@ -95,28 +96,38 @@ class Work:
 def run_job(runtime: Runtime, job: jobs.Claimed) -> None:
     try:
         _attempt(runtime, job)
+        outcome = "done"
     except _NoLongerOurs:
-        pass
+        outcome = "cancelled"
     except (Later, RateLimited) as delay:
         _settle(runtime, job, delay.seconds)
+        outcome = "postponed"
     except Exception as error:
         code = error.code if isinstance(error, SlackError) else type(error).__name__
-        is_passing = isinstance(error, Unreachable | OperationalError)
-        tries = _TRIES_WHEN_UNREACHABLE if is_passing else 1 if isinstance(error, Rejected) else _TRIES_WHEN_BROKEN
-        wait = min(2**job.failures, _LONGEST_WAIT_SECONDS) if job.failures + 1 < tries else None
+        wait = min(2**job.failures, _LONGEST_WAIT_SECONDS) if job.failures + 1 < _tries_allowed(error) else None
         _log.warning(
             "job failed" if wait is None else "job will be tried again",
             extra={"job": job.id, "kind": job.kind, "workspace": job.workspace_id, "error": code},
             exc_info=not isinstance(error, SlackError),
         )
         _settle(runtime, job, wait, failures=job.failures + 1, error=code, unsure=True)
+        outcome = "failed" if wait is None else "retried"
+    JOB_RUNS.labels(job.kind, outcome).inc()
+
+
+def _tries_allowed(error: Exception) -> int:
+    if isinstance(error, Unreachable) or is_outage(error):
+        return _TRIES_WHEN_UNREACHABLE
+    return 1 if isinstance(error, Rejected) else _TRIES_WHEN_BROKEN
 
 
 def _attempt(runtime: Runtime, job: jobs.Claimed) -> None:
     installation = runtime.installations.find(job.workspace_id)
     if installation is None:
         raise Rejected("not_installed")
-    kind = runtime.routes.jobs[job.kind]
+    kind = runtime.routes.jobs.get(job.kind)
+    if kind is None:  # during an upgrade, a newer replica will know it
+        raise Unreachable("unknown_kind")
     work = Work(runtime, job, installation)
     if kind.is_step:
         work.finish(lambda tx: kind.handler(tx, **job.payload))
@@ -128,6 +139,10 @@ def _attempt(runtime: Runtime, job: jobs.Claimed) -> None:
 
 def _settle(runtime: Runtime, job: jobs.Claimed, wait: float | None, **columns: Any) -> None:
     """Give the job back for another try after `wait` seconds, or with None mark it failed."""
-    run_at = None if wait is None else runtime.clock() + timedelta(seconds=wait)
+    now = runtime.clock()
+    if wait is None:
+        columns |= {"state": "failed", "run_at": None, "failed_at": now}
+    else:
+        columns |= {"state": "waiting", "run_at": now + timedelta(seconds=wait)}
     with runtime.database.writing() as db:
-        jobs.change(db, job, state="waiting" if run_at else "failed", run_at=run_at, claim=None, **columns)
+        jobs.change(db, job, claim=None, **columns)

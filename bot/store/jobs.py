@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 from uuid import uuid4
 
-from sqlalchemy import bindparam, delete, exists, or_, select, update
+from sqlalchemy import Executable, Select, bindparam, delete, exists, or_, select, update
 from sqlalchemy.orm import Session, aliased
 
 from bot.store.tables.base import Json
@@ -29,44 +29,52 @@ class Claimed:
 
 
 _earlier = aliased(Job)
-_DUE = (
+_HAS_EARLIER = exists().where(
+    _earlier.workspace_id == Job.workspace_id,
+    _earlier.lane == Job.lane,
+    _earlier.id < Job.id,
+    _earlier.state != "failed",
+)
+_READY = (
     select(Job.id)
-    .where(
-        Job.queue == bindparam("of_queue"),
-        Job.run_at <= bindparam("now"),
-        ~exists().where(
-            _earlier.workspace_id == Job.workspace_id,
-            _earlier.lane == Job.lane,
-            _earlier.id < Job.id,
-            _earlier.state != "failed",
-        ),
-    )
+    .where(Job.queue == bindparam("of_queue"), Job.run_at <= bindparam("now"))
+    .where(Job.lane.is_(None) | ~_HAS_EARLIER)  # the OR also keeps PostgreSQL from joining the whole table
     .order_by(Job.run_at)
     .limit(bindparam("most"))
-    .with_for_update(skip_locked=True, of=Job)
-    # Otherwise PostgreSQL may run the subquery again, and claim more than was asked for.
-    .cte("due")
-    .prefix_with("MATERIALIZED", dialect="postgresql")
 )
-_CLAIM = (
-    update(Job)
-    .where(Job.id.in_(select(_DUE.c.id)))
-    .values(
-        state="running",
-        run_at=bindparam("until"),
-        claim=bindparam("token"),
-        unsure=or_(Job.unsure, Job.state == "running"),
+
+
+def _claiming(ready: Select[int]) -> Executable:
+    # Unless it is materialized, PostgreSQL may run the subquery again, and claim more than was asked for.
+    due = ready.with_for_update(skip_locked=True, of=Job).cte("due").prefix_with("MATERIALIZED", dialect="postgresql")
+    lease = {"state": "running", "run_at": bindparam("until"), "claim": bindparam("token")}
+    return (
+        update(Job)
+        .where(Job.id.in_(select(due.c.id)))
+        .values(**lease, unsure=or_(Job.unsure, Job.state == "running"))
+        .returning(*(getattr(Job, field.name) for field in fields(Claimed)))
     )
-    .returning(*(getattr(Job, field.name) for field in fields(Claimed)))
-)
+
+
+_CLAIM = _claiming(_READY)
+_CLAIM_OF_OTHERS = _claiming(_READY.where(Job.workspace_id.not_in(bindparam("passing_over", expanding=True))))
 _HELD = (Job.id == bindparam("job")) & (Job.claim == bindparam("token"))
 _FINISH = delete(Job).where(_HELD)
 
 
-def claim(db: Session, queue: str, now: datetime, most: int) -> list[Claimed]:
-    """Lease due jobs that are first in their lane, the longest due first."""
+def claim(db: Session, queue: str, now: datetime, most: int, passing_over: Collection[str] = ()) -> list[Claimed]:
+    """Lease due jobs that are first in their lane, the longest due first, but none of the workspaces passed over."""
     arguments = {"of_queue": queue, "now": now, "most": most, "until": now + LEASE, "token": uuid4().hex}
-    return sorted((Claimed(*row) for row in db.connection().execute(_CLAIM, arguments)), key=lambda job: job.id)
+    if passing_over:
+        rows = db.connection().execute(_CLAIM_OF_OTHERS, arguments | {"passing_over": list(passing_over)})
+    else:
+        rows = db.connection().execute(_CLAIM, arguments)
+    return sorted((Claimed(*row) for row in rows), key=lambda job: job.id)
+
+
+def count_ready(db: Session, queue: str, now: datetime, most: int) -> int:
+    """How many jobs `claim` would find."""
+    return len(db.connection().execute(_READY, {"of_queue": queue, "now": now, "most": most}).all())
 
 
 def renew(db: Session, held: Collection[Claimed], now: datetime) -> None:

@@ -42,6 +42,7 @@ class Job(Owned):
     failures: Mapped[int] = mapped_column(default=0)
     unsure: Mapped[bool] = mapped_column(default=False)  # an earlier try may have reached Slack
     error: Mapped[str | None]
+    failed_at: Mapped[datetime | None]
 
 
 class Receipt(Owned):

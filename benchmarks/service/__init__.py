@@ -1,0 +1,1 @@
+"""Measures the real `serve` on loopback. Run `python -m benchmarks.service --help`."""

@@ -1,0 +1,61 @@
+"""`worker`: runs jobs when the broker says that there are some."""
+
+import logging
+import threading
+from collections.abc import Sequence
+from contextlib import ExitStack
+from functools import partial
+
+from bot.errors import Refusal
+from bot.service.broker import TASK, broker_queue, celery_app
+from bot.service.logs import configure_logging
+from bot.service.metrics import database_answers, metrics_page
+from bot.service.process import RENEW_SECONDS, Ticks, service_runtime
+from bot.service.web import HttpServer, wsgi_app
+from bot.settings import Settings
+from bot.slack.runner import THREADS, Leases
+
+_log = logging.getLogger(__name__)
+
+
+def work(settings: Settings, queues: Sequence[str], port: int | None) -> None:
+    if not settings.broker_url:
+        raise Refusal("BROKER_URL is not set. Set it to a Redis address; without one, `serve` runs the jobs itself.")
+    celery = celery_app(settings.broker_url)
+    from celery import signals
+
+    configure_logging()
+    runtime = service_runtime(settings)
+    leases = {queue: Leases(runtime, queue) for queue in queues}
+    stopping = threading.Event()
+
+    def run_jobs(queue: str) -> None:
+        while not stopping.is_set() and (claimed := leases[queue].claim(1)):
+            leases[queue].run(claimed[0])
+
+    celery.task(name=TASK)(run_jobs)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # a receiver keeps Celery from replacing our logging
+    signals.worker_ready.connect(lambda **_: _log.info("working", extra={"queues": queues}), weak=False)
+    signals.worker_shutting_down.connect(lambda **_: stopping.set(), weak=False)
+    with ExitStack() as running:
+        running.callback(runtime.database.close)
+        ticks = running.enter_context(Ticks())
+        for held in leases.values():
+            ticks.every(RENEW_SECONDS, held.renew)
+        if port is not None:
+            is_ready, metrics = partial(database_answers, runtime.database), partial(metrics_page, runtime)
+            web = wsgi_app(None, takes_events=False, is_ready=is_ready, metrics=metrics)
+            running.callback(HttpServer(web, settings.host, port).stop)
+        worker = celery.Worker(
+            queues=[broker_queue(queue) for queue in queues],
+            pool_cls="threads",
+            concurrency=sum(THREADS[queue] for queue in queues),
+            quiet=True,
+            redirect_stdouts=False,
+            without_gossip=True,
+            without_heartbeat=True,
+            without_mingle=True,
+        )
+        worker.start()
+    _log.info("stopped")
+    raise SystemExit(worker.exitcode)

@@ -1,0 +1,85 @@
+"""Several processes on one database."""
+
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from sqlalchemy import select
+
+from benchmarks.service.servers import free_port
+from bot.store.tables.core import Job
+from tests.helpers import play, rounds_opened
+from tests.service.support import PATIENCE, await_round, stored_scores
+
+
+@pytest.mark.usefixtures("postgresql")
+@pytest.mark.parametrize("mode", ["http", "socket"])
+def test_replicas_started_at_once_close_each_round_once(live, mode):
+    if mode == "socket":
+        live.deployment.settings["SLACK_APP_TOKEN"] = live.slack.app_token
+    replicas = live.deployment.serve(3)  # on a database with no tables yet
+    live.ana.command(live.team, "/robot start rounds=20")
+    with live.slack.outage():
+        said = play(live.ana, live.team, *range(1, 11))
+    with ThreadPoolExecutor(6) as senders:
+        acks = list(senders.map(live.slack.redeliver, [one for one in said for _ in range(3)]))
+    live.deployment.settle()
+    assert all(ack.ok for ack in acks)
+    assert rounds_opened(live.team) == list(range(11))
+    assert stored_scores(live) == [*range(1, 11), None]
+    assert all(replica.metric("robot_ack_seconds_count") for replica in replicas)
+    assert [replica.stop() for replica in replicas] == [0, 0, 0]
+
+
+@pytest.mark.usefixtures("postgresql")
+def test_a_frozen_replicas_post_is_taken_over_and_not_repeated_when_it_thaws(live):
+    (frozen,) = live.deployment.serve()
+    in_flight = live.slack.faults.hold("chat.postMessage")
+    live.ana.command(live.team, "/robot start")
+    in_flight.wait(PATIENCE)
+    frozen.child.send_signal(signal.SIGSTOP)
+    in_flight.release()
+    live.deployment.serve()
+    play(live.ana, live.team, 5)
+    await_round(live, 1)
+    frozen.child.send_signal(signal.SIGCONT)
+    assert frozen.stop() == 0
+    live.deployment.settle()
+    assert rounds_opened(live.team) == [0, 1]
+
+
+def test_workers_run_the_jobs_of_their_queues(live, broker_url):
+    def waiting():
+        with live.deployment.database.reading() as db:
+            return db.scalars(select(Job.kind).where(Job.kind.in_(["post", "season.prior"]))).all()
+
+    live.deployment.settings["BROKER_URL"] = broker_url
+    (server,) = live.deployment.serve()
+    live.ana.command(live.team, "/robot start")
+    play(live.ana, live.team, 5, 6)
+    live.ana.command(live.acme.add_channel("second", [live.ana]), "/robot start policy=adaptive")
+    live.slack.wait_until(lambda: server.metric("robot_job_age_seconds", queue="default") > 1, PATIENCE)
+    assert live.team.posts == []
+
+    port = free_port()
+    worker = live.deployment.launch("worker", "--queue", "default", "--port", str(port)).started()
+    worker.port = port
+    live.slack.wait_until(lambda: waiting() == ["season.prior"], PATIENCE)
+    assert rounds_opened(live.team) == [0, 1, 2]
+    assert worker.metric("robot_job_runs_total", kind="post") >= 3
+    assert worker.stop() == 0
+
+    live.deployment.launch("worker").started()
+    live.slack.wait_until(lambda: waiting() == [], PATIENCE)
+    assert server.metric("robot_job_runs_total") == 0
+
+
+def test_serve_runs_the_jobs_itself_while_the_broker_is_away(live):
+    pytest.importorskip("celery", reason="the extra `celery` is not installed")
+    live.deployment.settings["BROKER_URL"] = f"redis://:hunter2@127.0.0.1:{free_port()}/0"
+    (server,) = live.deployment.serve()
+    live.ana.command(live.team, "/robot start")
+    await_round(live, 0)
+    assert server.stop() == 0
+    assert "broker is away" in server.log.read_text()
+    assert "hunter2" not in server.log.read_text()

@@ -1,0 +1,73 @@
+"""How a process shares its threads among channels and workspaces."""
+
+from collections import Counter
+from datetime import timedelta
+
+import pytest
+
+from bot.slack import runner
+from bot.slack.runner import Leases
+from bot.store import jobs
+from bot.store.tables.core import Job, Workspace
+
+
+@pytest.fixture
+def add_jobs(stage, clock, monkeypatch):
+    monkeypatch.setattr(runner, "_LOOK_PAST_SECONDS", 0)
+
+    def add_jobs(workspace, count, lane=None, queue="default"):
+        clock.now += timedelta(milliseconds=1)
+        with stage.runtime.database.writing() as db:
+            db.merge(Workspace(id=workspace))
+            db.flush()
+            row = {"kind": "post", "payload": {}, "created_at": clock.now, "run_at": clock.now}
+            db.add_all(Job(workspace_id=workspace, lane=lane, queue=queue, **row) for _ in range(count))
+
+    return add_jobs
+
+
+def shares(claimed):
+    return Counter(job.workspace_id for job in claimed)
+
+
+def test_workspaces_whose_jobs_never_end_leave_threads_for_the_next(stage, add_jobs):
+    leases = Leases(stage.runtime, "default")
+    for workspace, share in [("A", 8), ("B", 4), ("C", 2), ("D", 1), ("E", 1)]:
+        add_jobs(workspace, 30)
+        assert shares(leases.claim(16)) == {workspace: share}
+    assert leases.claim(16) == []
+
+
+def test_a_busy_channel_takes_one_thread(stage, add_jobs):
+    add_jobs("A", 50, lane="busy")
+    add_jobs("A", 1, lane="quiet")
+    assert [job.lane for job in Leases(stage.runtime, "default").claim(16)] == ["busy", "quiet"]
+
+
+def test_workspaces_take_turns_at_solving(stage, add_jobs, monkeypatch):
+    def finish(runtime, job):
+        with runtime.database.writing() as db:
+            jobs.finish(db, job)
+
+    monkeypatch.setattr(runner, "run_job", finish)
+    add_jobs("A", 4, queue="solve")
+    add_jobs("B", 2, queue="solve")
+    leases, order = Leases(stage.runtime, "solve"), ""
+    while claimed := leases.claim(1):
+        assert leases.claim(1) == []
+        leases.run(claimed[0])
+        order += claimed[0].workspace_id
+    assert order == "ABABAA"
+
+
+def test_a_lease_lasts_while_it_is_renewed_and_then_passes_on_in_doubt(stage, clock, add_jobs):
+    add_jobs("A", 1)
+    first, second = Leases(stage.runtime, "default"), Leases(stage.runtime, "default")
+    (job,) = first.claim(1)
+    for _ in range(3):
+        clock.now += timedelta(seconds=10)
+        first.renew()
+        assert second.claim(1) == []
+    clock.now += jobs.LEASE
+    (again,) = second.claim(1)
+    assert (again.id, job.unsure, again.unsure) == (job.id, False, True)
