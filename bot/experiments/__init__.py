@@ -1,0 +1,1 @@
+"""Runs the simulations, and turns their results into tables and plots."""
