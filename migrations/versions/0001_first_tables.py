@@ -288,9 +288,9 @@ def upgrade() -> None:
         sa.Column("period_id", _ID, nullable=False),
         sa.Column("number", sa.Integer(), nullable=False),
         sa.Column("state", sa.String(), nullable=False),
-        sa.Column("name", sa.String(), nullable=True),
         sa.Column("channel", sa.String(), nullable=True),
         sa.Column("home", sa.String(), nullable=True),
+        sa.Column("problem", sa.String(), nullable=True),
         sa.ForeignKeyConstraint(
             ["period_id"], ["pool_periods.id"], name=op.f("fk_pool_teams_period_id"), ondelete="CASCADE"
         ),

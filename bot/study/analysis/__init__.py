@@ -1,0 +1,1 @@
+"""Compares conditions, from plain data."""

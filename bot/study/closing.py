@@ -1,0 +1,84 @@
+"""A study's end: first the lobby closes, then its last team finishes."""
+
+from datetime import timedelta
+
+from bot.game.play import abandon
+from bot.slack.blocks import message
+from bot.slack.routes import Routes
+from bot.slack.signals import ChannelLost, ChannelMoved
+from bot.slack.text import count
+from bot.slack.transaction import Tx
+from bot.store.tables.study import Participant, Study
+from bot.study.lookup import IN_LOBBY, UNDER_WAY, participants, running_study
+from bot.study.signals import TeamSettled
+from bot.study.wording import tell_organiser
+
+routes = Routes()
+
+_IDLE_DAYS = 30
+
+
+def step_away(tx: Tx, participant: Participant) -> None:
+    """Take someone out of the lobby. They may come back."""
+    if participant.state == "practising":
+        abandon(tx, participant.person)
+    participant.state, participant.team = "away", None
+    tx.cancel(f"study-wait:{participant.id}")
+
+
+def keep_open(tx: Tx, study: Study) -> None:
+    at = tx.now + timedelta(days=_IDLE_DAYS)
+    tx.enqueue("study.idle", {"study_id": study.id}, at=at, key=f"study-idle:{study.id}")
+
+
+@routes.step("study.idle")
+def close_when_idle(tx: Tx, study_id: int) -> None:
+    if study := tx.get(Study, study_id):
+        close_lobby(tx, study, f"Nobody has joined the study for {_IDLE_DAYS} days.")
+
+
+def close_lobby(tx: Tx, study: Study, why: str, *, can_post: bool = True) -> None:
+    if study.state != "open":
+        return
+    study.state = "closed"
+    tx.cancel(f"study-idle:{study.id}")
+    for participant in participants(tx, study, *IN_LOBBY):
+        step_away(tx, participant)
+        text = f"The study in <#{study.channel}> closed before I had a team for you. Sorry, and thanks for offering."
+        tx.post(participant.person, message(text))
+    playing = sum(team.state in UNDER_WAY for team in study.teams)
+    text = f"{why} It takes no more people or teams."
+    if can_post:
+        text += f" {count(playing, 'team')} under way can still finish." if playing else " Thank you all."
+        tx.post(study.channel, message(text))
+        tx.update(
+            study.channel, f"study:{study.id}", message("There was an invitation to a study here. It has closed.")
+        )
+    else:
+        tell_organiser(tx, study, text)
+    end_if_done(tx, study)
+
+
+@routes.on(TeamSettled)
+def end_with_last_team(tx: Tx, settled: TeamSettled) -> None:
+    end_if_done(tx, settled.team.study)
+
+
+def end_if_done(tx: Tx, study: Study) -> None:
+    is_busy = any(team.state in UNDER_WAY or team.respondents is not None for team in study.teams)
+    if study.state == "closed" and not is_busy:
+        study.state, study.ended_at = "ended", tx.now
+        if study.organiser:
+            tx.enqueue("study.results", {"study_id": study.id, "person": study.organiser})
+
+
+@routes.on(ChannelLost)
+def close_when_shut_out(tx: Tx, lost: ChannelLost) -> None:
+    if study := running_study(tx, lost.channel):
+        close_lobby(tx, study, "I can't post there any more, so I've closed the study.", can_post=False)
+
+
+@routes.on(ChannelMoved)
+def follow_channel(tx: Tx, moved: ChannelMoved) -> None:
+    for study in tx.db.scalars(tx.select(Study).where(Study.channel == moved.old)).all():
+        study.channel = moved.new

@@ -1,0 +1,89 @@
+"""Existing teams, which post their own scores, join a study from their own channel."""
+
+from collections.abc import Sequence
+
+from bot.coaching.settings import TEAM_OPTIONS, settings_of
+from bot.coaching.steering import with_own_zone
+from bot.coaching.teams import find_team, open_season
+from bot.errors import Refusal
+from bot.slack import blocks
+from bot.slack.access import require_membership
+from bot.slack.blocks import Modal, Reply, button, message
+from bot.slack.options import Option, inputs, read_options, whole_number
+from bot.slack.routes import Request, Routes
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+from bot.store.tables.study import Study
+from bot.study.lookup import may_organise, open_studies, places_left, playing_in, running_study
+from bot.study.teams import add_team, begin
+from bot.study.wording import enrolment_notice, tell_organiser
+
+routes = Routes()
+
+# How a team keeps score is its own affair, and is settled before its condition is drawn.
+_OWN_KEYS = ("every", "tz", "manager", "better", "range", "scale", "ends", "combine", "template", "scorers")
+_OWN = [option for option in TEAM_OPTIONS if option.key in _OWN_KEYS]
+_STUDY = Option("study", "Study", whole_number("study", 1, 999_999_999))
+
+
+@routes.command("study enrol", '[every="friday 16:00"]', "Enrol this channel's team, with its own scores")
+@routes.command("study enroll")
+@routes.form("study.enrol")
+def enrol(tx: Tx, request: Request) -> Reply:
+    options = read_options([*_OWN, _STUDY], request.arguments)
+    studies = _candidates(tx, request, options.pop("study", None) or request.state.get("study"))
+    if len(studies) > 1:
+        lines = [f"• Study {study.id}, in <#{study.channel}>" for study in studies]
+        text = "\n".join(["Which study? Add `study=` and its number, or choose below.", *lines])
+        return message(text, *(enrol_button(study, f"Study {study.id}") for study in studies))
+    study = studies[0]
+    options = with_own_zone(tx, request.user, options, settings_of(tx.workspace, find_team(tx, request.channel)))
+    team = add_team(tx, study, "own")
+    begin(tx, team, request.channel, request.user, options, enrolment_notice(study, request.user))
+    if request.user != study.organiser:
+        tell_organiser(tx, study, f"<@{request.user}> enrolled <#{request.channel}> as team {team.number}.")
+    return None
+
+
+def enrol_button(study: Study, text: str) -> Json:
+    return button(text, "study.enrol.form", study=study.id)
+
+
+@routes.action("study.enrol.form")
+def open_form(tx: Tx, request: Request) -> Modal:
+    study = _candidates(tx, request, request.state.get("study"))[0]
+    note = blocks.context("Say how this team keeps score. Its first round starts at once.")
+    shown = [note, *inputs(_OWN, settings_of(tx.workspace, find_team(tx, request.channel)))]
+    return Modal("Enrol this team", shown, form="study.enrol", state={"study": study.id}, submit="Enrol")
+
+
+def _candidates(tx: Tx, request: Request, wanted: int | None) -> Sequence[Study]:
+    """The studies that this person may enrol this team in: at least one."""
+    require_membership(tx, request.channel)
+    if running_study(tx, request.channel):
+        raise Refusal("This channel is a study's lobby. Type `/robot study enrol` in the team's own channel.")
+    if playing_in(tx, request.channel):
+        raise Refusal("This team is already in a study. `/robot study status` shows it.")
+    if open_season(tx, request.channel):
+        raise Refusal("A study needs a season of its own. End this one with `/robot stop`, then enrol the team.")
+    studies = [study for study in open_studies(tx) if wanted in (None, study.id)]
+    if not studies:
+        which = f"Study {wanted} isn't open." if wanted else "No study is open."
+        raise Refusal(f"{which} `/robot study start` in another channel starts one.")
+    studies = [study for study in studies if may_enrol(tx, study, request.user)]
+    if not studies:
+        raise Refusal("Sorry, only a study's organiser or a workspace admin can enrol a team. Please ask one of them.")
+    studies = [study for study in studies if not _has_had(study, request.channel)]
+    if not studies:
+        raise Refusal("This team has been in that study already, and each team takes part once.")
+    if not (studies := [study for study in studies if places_left(study) > 0]):
+        raise Refusal("That study has all the teams it needs. Its organiser can raise `teams` in its settings.")
+    return studies
+
+
+def may_enrol(tx: Tx, study: Study, person: str) -> bool:
+    return study.settings["enrol"] == "anyone" or may_organise(tx, study, person)
+
+
+def _has_had(study: Study, channel: str) -> bool:
+    return any(team.season and team.season.team.channel == channel for team in study.teams)

@@ -1,0 +1,126 @@
+"""Makes teams of the people who are waiting, and gives each a room."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from sqlalchemy import select
+
+from bot.coaching.teams import open_season
+from bot.slack.api import Rejected
+from bot.slack.blocks import message
+from bot.slack.rooms import Room, open_room
+from bot.slack.routes import Routes
+from bot.slack.text import listed
+from bot.slack.transaction import Tx
+from bot.slack.work import Work
+from bot.store.tables.base import Json
+from bot.store.tables.game import Game
+from bot.store.tables.study import Participant, Study, StudyTeam
+from bot.study.closing import step_away
+from bot.study.lookup import members, participants, places_left
+from bot.study.settings import longest_wait
+from bot.study.signals import TeamSettled
+from bot.study.teams import add_team, begin
+from bot.study.wording import join_button, tell_organiser
+
+routes = Routes()
+
+_GAME_SETTINGS: Json = {"better": "higher", "combine": "mean", "ends": "score", "every": None}
+
+
+def start_waiting(tx: Tx, participant: Participant) -> None:
+    participant.state, participant.team = "waiting", None
+    at = tx.now + longest_wait(participant.study)
+    tx.enqueue("study.wait", {"participant_id": participant.id}, at=at, key=f"study-wait:{participant.id}")
+
+
+@routes.step("study.match")
+def match(tx: Tx, study_id: int) -> None:
+    """First come, first served."""
+    study = tx.get(Study, study_id)
+    if not study or study.state != "open":
+        return
+    waiting, size = list(participants(tx, study, "waiting")), study.settings["size"]
+    while len(waiting) >= size and places_left(study) > 0:
+        chosen, waiting = waiting[:size], waiting[size:]
+        team = add_team(tx, study, "game")
+        for participant in chosen:
+            participant.state, participant.team = "placed", team
+            tx.cancel(f"study-wait:{participant.id}")
+        people = [participant.person for participant in chosen]
+        payload = {"team_id": team.id, "name": f"study-{study.id}-team-{team.number}", "people": people}
+        tx.enqueue("study.room", payload, lane=f"study-rooms:{study.id}")
+
+
+@routes.job("study.room")
+def make_room(work: Work, team_id: int, name: str, people: list[str], room: Json | None = None) -> None:
+    made = open_room(work, name, people)
+    work.finish(lambda tx: _move_in(tx, team_id, made))
+
+
+def _move_in(tx: Tx, team_id: int, room: Room) -> None:
+    team = tx.get(StudyTeam, team_id)
+    if not team:
+        return
+    people = members(tx, team)
+    is_whole = sum(participant.person in room.members for participant in people) == team.study.settings["size"]
+    if room.channel and is_whole and "study_stopped" not in team.notes and not open_season(tx, room.channel):
+        _start(tx, team, people, room.channel)
+        return
+    team.state = "void"
+    if room.channel and not room.is_group_dm:
+        tx.enqueue("study.archive", {"channel": room.channel})
+    _disband(tx, team.study, people, room, is_short=len(people) < team.study.settings["size"] or bool(room.left_out))
+    tx.emit(TeamSettled(team))
+
+
+def _start(tx: Tx, team: StudyTeam, people: Sequence[Participant], channel: str) -> None:
+    names = [participant.person for participant in people]
+    _rule_out_boards(tx, names, channel)
+    for participant in people:
+        participant.channels = [*participant.channels, channel]
+        tx.post(participant.person, message(f"Your team is ready, and its first board is waiting in <#{channel}>."))
+    lead = (
+        f"Welcome, {listed(f'<@{name}>' for name in names)}. You're a team! Talk each clue over here: the first answer "
+        "counts for all of you. Please don't compare notes with other teams until the study is over."
+    )
+    begin(tx, team, channel, tx.chance.choice(names), _GAME_SETTINGS, lead)
+
+
+def _rule_out_boards(tx: Tx, people: Sequence[str], channel: str) -> None:
+    """Count as dealt here each board that a member has met, in practice or in an earlier team."""
+    pasts = tx.db.scalars(tx.select(Participant).where(Participant.person.in_(people)))
+    places = {*people, *(place for past in pasts for place in past.channels)} - {channel}
+    seen = select(Game.board_key).where(Game.workspace_id == tx.workspace.id, Game.place.in_(places)).distinct()
+    blank = {"workspace_id": tx.workspace.id, "place": channel, "words": [], "clues": [], "due_at": tx.now}
+    tx.db.add_all([Game(board_key=key, state="over", **blank) for key in tx.db.scalars(seen).all()])
+
+
+def _disband(tx: Tx, study: Study, people: Sequence[Participant], room: Room, *, is_short: bool) -> None:
+    """A team that is one short is not started: its people go back to the head of the queue."""
+    problem = room.problem if not room.channel else "your group DM already has a season running"
+    for participant in people:
+        step_away(tx, participant)
+        buttons = []
+        if why := room.left_out.get(participant.person):
+            text = f"Sorry, I couldn't add you to a team's channel, because {why}."
+            tell_organiser(tx, study, f"I couldn't add someone to a team's channel, because {why}.")
+            text = text.replace("their ", "your ")
+        elif study.state != "open":
+            text = "The study closed before your team could start. Sorry, and thanks for offering."
+        elif is_short:
+            text = "One of your teammates couldn't come after all. You're first in line for the next team."
+            start_waiting(tx, participant)
+        else:
+            text, buttons = f"Sorry, I couldn't start your team, because {problem}.", [join_button(study, "Try again")]
+        if not (why and "no longer active" in why):
+            tx.post(participant.person, message(text, *buttons))
+    if not room.channel and not is_short:
+        tell_organiser(tx, study, f"I couldn't start a team, because {room.problem}. A workspace admin can help.")
+    tx.enqueue("study.match", {"study_id": study.id})
+
+
+@routes.job("study.archive")
+def archive(work: Work, channel: str) -> None:
+    with suppress(Rejected):  # only tidying up
+        work.slack.call("conversations.archive", channel=channel)

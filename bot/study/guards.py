@@ -1,0 +1,70 @@
+"""Keeps a study's teams comparable: while one plays, whatever would change its season is refused, even to admins.
+
+The coach's and the game's commands are registered again here, each behind a check. What is not listed is refused, so a
+later command cannot spoil a study unnoticed.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+from bot import coaching
+from bot.coaching.settings import TEAM_OPTIONS, season_settings, settings_of
+from bot.errors import Refusal
+from bot.game import rounds
+from bot.slack.access import is_admin
+from bot.slack.blocks import Modal, Reply
+from bot.slack.options import inputs, read_options
+from bot.slack.routes import Handler, Request, Routes
+from bot.slack.text import listed
+from bot.slack.transaction import Tx
+from bot.store.tables.study import StudyTeam
+from bot.study.lookup import playing_in, season_of, taking_part
+
+routes = Routes()
+
+_GUARDED = Routes(coaching.routes, rounds.routes)
+_FOR_ALL = ("status", "why", "report", "score", "pick", "game", "dimensions", "settings workspace")
+_FOR_ENROLLED = ("next", "pause", "resume", "stop")
+_HARMLESS = [option for option in TEAM_OPTIONS if option.key in ("every", "tz", "template", "scorers")]
+
+
+def _guard(verb: str, handler: Handler, tx: Tx, request: Request) -> Reply:
+    if verb == "dimensions" and taking_part(tx, request.user) and not is_admin(tx, request.user):
+        raise Refusal("That list isn't shown while you're in a study. `/robot study status` shows where you are.")
+    team = playing_in(tx, request.channel)
+    if not team or verb in _FOR_ALL or verb.startswith("dimensions "):
+        return handler(tx, request)
+    if team.task == "own" and verb in _FOR_ENROLLED:
+        return handler(tx, request)
+    if team.task == "own" and verb == "settings":
+        return _change_harmless_settings(handler, tx, request, team)
+    if team.task == "game" and verb == "game start":  # after a board that nobody answered, anyone may deal again
+        return handler(tx, replace(request, user=season_of(team).started_by))
+    raise Refusal(
+        "This team is in a study, where every team plays by the same rules, so that has to wait until its last round. "
+        "`/robot study leave` is the way out before then."
+    )
+
+
+def _change_harmless_settings(handler: Handler, tx: Tx, request: Request, team: StudyTeam) -> Reply:
+    """The usual form would show the condition."""
+    season, keys = season_of(team), [option.key for option in _HARMLESS]
+    if not request.text and not request.arguments.options:
+        in_force = settings_of(tx.workspace, season.team) | season_settings(season)
+        return Modal("Team settings", inputs(_HARMLESS, in_force), form="settings")
+    if read_options(TEAM_OPTIONS, request.arguments).keys() - keys:
+        raise Refusal(f"While this team is in a study, only {listed(f'`{key}`' for key in keys)} can change.")
+    return handler(tx, request)
+
+
+@routes.step("season.offer")
+def offer_outside_studies(tx: Tx, channel: str, **rest: object) -> None:
+    """Exploring again would start another season."""
+    if not playing_in(tx, channel):
+        _GUARDED.jobs["season.offer"].handler(tx, channel=channel, **rest)
+
+
+for _verb, _command in _GUARDED.commands.items():
+    routes.commands[_verb] = replace(_command, handler=partial(_guard, _verb, _command.handler))
+for _name, _handler in _GUARDED.forms.items():
+    routes.forms[_name] = partial(_guard, _name.replace(".", " "), _handler)

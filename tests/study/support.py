@@ -1,0 +1,64 @@
+"""Simulated participants, who read the board from their screen and answer through Slack."""
+
+import re
+
+from sqlalchemy import select
+
+from bot.game.boards import load_boards
+from bot.service.export import export_teams
+from bot.slack.signals import ForgetPerson
+from bot.store.tables.study import StudyTeam
+
+AGREE = "I agree, and want to join"
+
+
+def open_clue(posts):
+    """The newest clue's right answers, the board's other words, and whether it is the board's last clue."""
+    text = next(post.text for post in reversed(posts) if "Board:" in post.text)
+    number, of, clue = re.search(r"Clue (\d+) of (\d+): \*(.+?)\*", text).groups()
+    words = set(text.rpartition("Board: ")[2].split(", "))
+    board = next(board for board in load_boards(None).values() if set(board.words) == words)
+    return board.clues[clue], sorted(words - set(board.clues[clue])), number == of
+
+
+def play_board(person, channel, clues_right=4):
+    is_last = False
+    while not is_last:
+        right, wrong, is_last = open_clue(channel.posts)
+        person.say(channel, f"!submit {', '.join(right if clues_right > 0 else wrong[:1])}")
+        clues_right -= 1
+
+
+def boards_shown(channel):
+    firsts = [post.text for post in channel.posts if "Clue 1 of" in post.text]
+    return [frozenset(text.rpartition("Board: ")[2].split(", ")) for text in firsts]
+
+
+def join(lobby, *people):
+    for person in people:
+        person.press(AGREE, within=lobby.posts[0])
+        play_board(person, person.dm)
+
+
+def room_of(person):
+    return [channel for channel in person.channels if channel.name.startswith("study-")][-1]
+
+
+def export(stage):
+    with stage.runtime.database.reading() as db:
+        return export_teams(db)
+
+
+def study_teams(stage):
+    with stage.runtime.database.reading() as db:
+        return db.scalars(select(StudyTeam).order_by(StudyTeam.id)).all()
+
+
+def last_dm(person):
+    return str(person.dms[-1])
+
+
+def forget(stage, person):
+    installation = stage.runtime.installations.find(person.workspace.id)
+    stage.runtime.transact(installation, lambda tx: tx.emit(ForgetPerson(person.id)))
+    stage.settle()
