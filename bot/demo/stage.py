@@ -8,9 +8,10 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from sqlalchemy import func, select
 
 from bot.demo.workspace import LocalSlack, Workspace
-from bot.service.assembly import build_app, build_runtime, catch_up_everywhere
+from bot.service.assembly import build_app, build_runtime
 from bot.service.web import wsgi_app
 from bot.settings import Settings
+from bot.slack.catch_up import note_outage
 from bot.slack.runner import drain
 from bot.store.tables.core import Job
 
@@ -47,7 +48,7 @@ class Stage:
         """As a new process would: with nothing but the database, and `settings`."""
         self.close()
         self._start()
-        catch_up_everywhere(self.runtime)
+        note_outage(self.runtime)
         self.settle()
 
     def settle(self) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-_TOKEN = re.compile(r"<([@#!][^<>\s|]+|[a-z]+:[^<>\s|]+)(?:\|([^<>]*))?>")
+_TOKEN = re.compile(r"<(!date\^[^<>|]+|[@#!][^<>\s|]+|[a-z]+:[^<>\s|]+)(?:\|([^<>]*))?>")
 _TOKEN_OR_SPECIAL = re.compile(rf"{_TOKEN.pattern}|&(?:amp|lt|gt);|[&<>]|(?<![\w/])[@#][\w-]+")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 

@@ -1,0 +1,39 @@
+"""The stories that simulated members play when nobody is at the keyboard."""
+
+from collections.abc import Callable
+
+from bot.demo.pool_scenario import play_pool
+from bot.demo.simulated_team import TRUTH, SimulatedTeam
+from bot.demo.stage import Stage
+from bot.demo.workspace import Workspace
+
+Narrate = Callable[[str], None]
+
+
+def play_season(stage: Stage, workspace: Workspace, narrate: Narrate) -> None:
+    members = [workspace.add_person(f"simulated-{letter}") for letter in "abc"]
+    channel = workspace.add_channel("team", members, bot=False)
+    team = SimulatedTeam(stage, channel, members)
+    narrate("A simulated team adds the bot, and starts a season.")
+    members[0].invite(channel)
+    members[0].command(channel, "/robot start")
+    for _ in range(6):
+        team.take_turn()
+    narrate("One of them types /robot why.")
+    members[1].command(channel, "/robot why")
+    while team.take_turn():
+        pass
+    narrate(TRUTH)
+
+
+def play_game(stage: Stage, workspace: Workspace, narrate: Narrate) -> None:
+    members = [workspace.add_person(f"simulated-{letter}") for letter in "def"]
+    channel = workspace.add_channel("puzzlers", members)
+    narrate("Another simulated team has no score of its own, and plays the word game: /robot game start rounds=1")
+    members[0].command(channel, "/robot game start rounds=1")
+    team = SimulatedTeam(stage, channel, members)
+    while team.take_turn():
+        pass
+
+
+SCENARIOS = {"season": play_season, "game": play_game, "pool": play_pool}
