@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from bot.cli import boards, export, service, simulate_coach, simulate_teams, teams
+from bot.cli import analyze, boards, demo, export, service, setup, simulate_coach, simulate_teams, teams
 from bot.errors import Refusal
 
 app = typer.Typer(
@@ -13,7 +13,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,  # they would print local variables, tokens among them
 )
-for _command in (service.serve, export.export, teams.teams):
+for _command in (demo.demo, *service.COMMANDS, *setup.COMMANDS, export.export, teams.teams, analyze.analyze):
     app.command()(_command)
 
 _boards = typer.Typer(help="Make boards for the word game.", no_args_is_help=True)

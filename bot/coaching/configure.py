@@ -10,7 +10,7 @@ from bot.coaching.teams import open_season, require_team_steering
 from bot.errors import Refusal
 from bot.slack.access import require_admin
 from bot.slack.blocks import Message, Modal, Reply, message
-from bot.slack.options import Option, describe, inputs, read_options, updated
+from bot.slack.options import Option, describe, inputs, read_changes, updated
 from bot.slack.routes import Request, Routes
 from bot.slack.text import when
 from bot.slack.transaction import Tx
@@ -28,7 +28,7 @@ def team_settings(tx: Tx, request: Request) -> Reply:
     before = _in_force(tx, team, season)
     if not request.text and not request.arguments.options:
         return Modal("Team settings", inputs(TEAM_OPTIONS, before), form="settings")
-    changes = with_own_zone(tx, request.user, _changes(TEAM_OPTIONS, request, before), before)
+    changes = with_own_zone(tx, request.user, read_changes(TEAM_OPTIONS, request, before), before)
     for_season = {key: changes[key] for key in SEASON_KEYS if season and key in changes}
     team.settings = updated(team.settings, {key: changes[key] for key in changes if key not in for_season})
     if season:
@@ -47,19 +47,13 @@ def workspace_settings(tx: Tx, request: Request) -> Reply:
     before = settings_of(tx.workspace, None)
     if not request.text and not request.arguments.options:
         return Modal("Workspace settings", inputs(WORKSPACE_OPTIONS, before), form="settings.workspace")
-    changes = _changes(WORKSPACE_OPTIONS, request, before)
+    changes = read_changes(WORKSPACE_OPTIONS, request, before)
     tx.workspace.settings = updated(tx.workspace.settings, changes)
     return _saved(WORKSPACE_OPTIONS, changes, settings_of(tx.workspace, None))
 
 
 def _in_force(tx: Tx, team: Team, season: Season | None) -> Json:
     return settings_of(tx.workspace, team) | (season_settings(season) if season else {})
-
-
-def _changes(known: Sequence[Option], request: Request, before: Json) -> Json:
-    """A form sends every field, but only those that were touched should stop following the defaults."""
-    given = read_options(known, request.arguments)
-    return given if request.text else {key: value for key, value in given.items() if value != before.get(key)}
 
 
 def _apply_to_season(tx: Tx, season: Season, own: Json, changes: Json) -> None:

@@ -107,9 +107,7 @@ def _record(
 ) -> None:
     value = _on_team_scale(tx, season.team, reading)
     settings = settings_of(tx.workspace, season.team)
-    round_ = next((r for r in season.rounds if r.due_at and season.started_at <= score.given_at < r.due_at), None)
-    if not (round_ and round_.closed_at and round_.due_at and round_.closed_at >= round_.due_at):
-        round_ = season.current  # unless it was sent in time for a deadline that has since passed
+    round_ = next((r for r in season.rounds if _was_in_time(score, r)), season.current)
     score.round, score.value = round_, value
     tx.db.add(score)
     combine_scores(tx, round_)
@@ -123,6 +121,13 @@ def _record(
     elif round_.score is not None and round_.score != value:
         said += f" That makes {number(round_.score)} for this round."
     tx.post(season.team.channel, message(said), thread=thread)
+
+
+def _was_in_time(score: Score, round_: Round) -> bool:
+    """Whether it was sent during a round whose deadline passed before it was delivered."""
+    if not (round_.due_at and round_.closed_at):
+        return False
+    return round_.opened_at <= score.given_at < round_.due_at <= round_.closed_at
 
 
 def _on_team_scale(tx: Tx, team: Team, reading: Reading) -> float:

@@ -11,7 +11,7 @@ from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.access import profile, require_membership
 from bot.slack.blocks import Modal, command_button, message
-from bot.slack.options import inputs, read_options
+from bot.slack.options import inputs, read_changes, read_options
 from bot.slack.routes import Request, Routes
 from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
@@ -31,9 +31,10 @@ def start(tx: Tx, request: Request) -> None:
 
 def begin(tx: Tx, request: Request, *, playing: bool = False) -> Season:
     """Start a season with the options that someone gave."""
-    options = read_options(TEAM_OPTIONS, request.arguments)
+    settings = settings_of(tx.workspace, find_team(tx, request.channel))
+    options = read_changes(TEAM_OPTIONS, request, settings)
     require_membership(tx, request.channel)
-    options = with_own_zone(tx, request.user, options, settings_of(tx.workspace, find_team(tx, request.channel)))
+    options = with_own_zone(tx, request.user, options, settings)
     aim = (
         ""
         if options.get("policy") == "control"

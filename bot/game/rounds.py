@@ -1,7 +1,5 @@
 """Ties the game to a season: a board per round, whose total is the round's score."""
 
-from sqlalchemy import select
-
 from bot.coaching.scores import combine_scores
 from bot.coaching.seasons import close_round
 from bot.coaching.settings import settings_of
@@ -41,6 +39,8 @@ def start_game(tx: Tx, request: Request) -> None:
         raise Refusal("A season is already under way, so leave the options out. `/robot settings` changes them.")
     if current_game(tx, request.channel):
         raise Refusal("A board is already open. `/robot game` shows it.")
+    if season.current.score is not None:
+        raise Refusal("This round already has a score. End it with `/robot next`, then start the game.")
     play_round(tx, season)
 
 
@@ -91,8 +91,6 @@ def score_round(tx: Tx, over: GameOver) -> None:
         text = "Time's up, and nobody answered, so that board doesn't count. Play again whenever you're ready."
         tx.post(game.place, message(text, command_button("Play again", "game start")))
         return
-    for posted in tx.db.scalars(select(Score).where(Score.round_id == round_.id)).all():
-        posted.round, posted.value = None, None  # the board's total is the round's whole score
     tx.add(Score(team_id=season.team_id, round=round_, value=game.points, given_at=tx.now))
     combine_scores(tx, round_)
     season.playing = not season.every  # on a schedule, the next round is not today's

@@ -159,12 +159,14 @@ def _input(key: str, title: str, element: Json, hint: str, required: bool) -> Js
     return block | {"optional": not required} | ({"hint": label(hint, 2000)} if hint else {})
 
 
-def paged(items: Sequence[_Item], page: str | None, size: int, command: str) -> tuple[Sequence[_Item], list[Json]]:
+def paged(
+    items: Sequence[_Item], page: str | None, size: int, command: str, **state: Any
+) -> tuple[Sequence[_Item], list[Json]]:
     """One page of `items`, and buttons that run `command page=N` for the pages beside it."""
     last = max(1, math.ceil(len(items) / size))
     shown = min(max(int(page[:9]), 1), last) if page and page.isdecimal() else 1
     turns = [
-        command_button(f"Page {other} of {last}", f"{command} page={other}")
+        command_button(f"Page {other} of {last}", f"{command} page={other}", **state)
         for other in (shown - 1, shown + 1)
         if 1 <= other <= last
     ]

@@ -7,6 +7,7 @@ from typing import Any
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.arguments import Arguments, choose
+from bot.slack.routes import Request
 from bot.slack.text import MENTION, clip, escape
 from bot.store.tables.base import Json
 
@@ -72,6 +73,12 @@ def read_options(known: Iterable[Option], given: Arguments) -> Json:
         )
     keys = {choose(key, by_key, "setting"): text for key, text in given.options.items()}
     return {key: by_key[key].read(text) for key, text in keys.items()}
+
+
+def read_changes(known: Iterable[Option], request: Request, before: Json) -> Json:
+    """A form sends every field, but only those that were touched should stop following the defaults."""
+    given = read_options(known, request.arguments)
+    return given if request.text else {key: value for key, value in given.items() if value != before.get(key)}
 
 
 def inputs(known: Sequence[Option], values: Json) -> list[Json]:

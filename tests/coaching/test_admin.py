@@ -145,8 +145,8 @@ def test_peoples_text_stays_text(stage, slack, team, admin):
     assert not any(
         live in str(list(markup_in(team.posts + admin.ephemerals))) for live in ("<!c", "<!e", "<http", "<b")
     )
-    rows = list(csv.reader(io.StringIO(as_csv({"teams": [exported(stage, team)]}))))
-    assert [row[-1] for row in rows[1:]] == ["'@here", "'=SUM(A1)"]
+    rows = list(csv.DictReader(io.StringIO(as_csv({"teams": [exported(stage, team)]}))))
+    assert [row["structure.<!channel> & $\\frac$"] for row in rows] == ["'@here", "'=SUM(A1)"]
 
 
 def markup_in(messages):
