@@ -9,7 +9,7 @@ from engine.matching.history import Floats
 
 STRATEGIES = ("auto", "ucb", "thompson", "random")
 
-_FADE = 0.01  # even an open-ended pool looks no more than about 100 periods ahead
+_FADE = 0.015  # even an open-ended pool looks no more than about 65 periods ahead
 
 
 def random_scores(count: int, rng: np.random.Generator) -> Floats:
@@ -34,7 +34,7 @@ def auto_scores(beliefs: Beliefs, periods_left: float, turnover: float, team_siz
     fitted in simulation; docs/matching-method.md says how.
     """
     dynamics, variance = beliefs.dynamics, beliefs.variance
-    lasts = (1 - min(turnover, 1.0)) ** 2 * math.exp(-_FADE - dynamics.drift)
+    lasts = (1 - min(turnover, 1.0)) ** 2 * math.exp(-_FADE - dynamics.drift / 2)
     horizon = lasts * (1 - lasts**periods_left) / (1 - lasts)
     weight = 1.25 / (max(team_size, 2) + 1.5) * math.log1p(horizon) * math.sqrt((1 + dynamics.reciprocity) / 2)
     # In place, since each of these holds 200 MB for the largest pool.
