@@ -21,7 +21,8 @@ def is_admin(tx: Tx, user: str) -> bool:
     if is_of_our_org and _has_rank(in_org):
         return True
     # Someone in a shared channel may well be an admin, of another workspace.
-    return _has_rank(person) and person.get("team_id", own.workspace_id) == own.workspace_id
+    is_at_home = not person.get("is_stranger") and person.get("team_id", own.workspace_id) == own.workspace_id
+    return is_at_home and _has_rank(person)
 
 
 def _has_rank(person: Json) -> bool:
