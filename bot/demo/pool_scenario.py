@@ -1,0 +1,68 @@
+"""A short story of a pool, with eight made-up people whose likings are simulated."""
+
+from collections.abc import Callable
+from statistics import fmean
+
+from bot.demo.stage import Stage
+from bot.demo.workspace import Channel, Output, Person, Workspace
+
+# Made-up people. Each likes best the others who share their hours.
+_LARKS = ("asha", "bo", "cleo", "dev")
+_OWLS = ("eli", "fay", "gus", "hana")
+_WEEKS = 3
+
+
+def play_pool(stage: Stage, workspace: Workspace, narrate: Callable[[str], None]) -> None:
+    """Everything here happens through Slack: the bot is told nothing of who likes whom."""
+    people = [workspace.add_person(name) for pair in zip(_LARKS, _OWLS, strict=True) for name in pair]
+    asha, eli, bo = people[:3]
+    channel = workspace.add_channel("design-class", people)
+
+    narrate("Eight simulated people: four like early starts, and four like late nights. The bot doesn't know that.")
+    asha.command(channel, '/robot pool start size=4 every="monday 9:00" coach=no')
+    stage.settle()
+
+    narrate("The survey is optional. Bo says, in confidence, that he would rather not be with Eli.")
+    bo.press("Answer two questions", within=bo.dm)
+    bo.submit(avoid=[eli])
+    bo.close_modal()
+
+    narrate("Asha doesn't wait for Monday.")
+    asha.command(channel, "/robot pool form")
+    stage.settle()
+
+    for week in range(1, _WEEKS + 1):
+        teams = [room for room in workspace.channels if room is not channel and not room.archived]
+        liking = fmean(_liking(one, other) for team in teams for one, other in _pairs(team))
+        narrate(f"Week {week}. In truth, people now like their teammates {liking:.1f} out of 5.")
+        if week < _WEEKS:
+            _play_week(stage, teams, narrate)
+
+    narrate("The organiser sees how many answered and the average, and never who said what.")
+    asha.command(channel, "/robot pool status")
+    stage.settle()
+
+
+def is_worth_printing(output: Output) -> bool:
+    """Everyone gets much the same DMs, so a reader needs only one person's, and no edits."""
+    if output.kind == "update" or not output.from_app:
+        return False
+    return not (output.channel and output.channel.is_direct) or output.channel.members[0].name == "bo"
+
+
+def _play_week(stage: Stage, teams: list[Channel], narrate: Callable[[str], None]) -> None:
+    stage.wait(days=4, hours=1)
+    narrate("On Friday everyone rates their teammates in private, a tap each.")
+    for team in teams:
+        for one, other in _pairs(team):
+            one.press(str(_liking(one, other)), within=one.dm, near=other.mention)
+    narrate("On Monday the schedule forms teams again.")
+    stage.wait(days=2, hours=23)
+
+
+def _pairs(team: Channel) -> list[tuple[Person, Person]]:
+    return [(one, other) for one in team.members for other in team.members if one is not other]
+
+
+def _liking(one: Person, other: Person) -> int:
+    return 5 if (one.name in _LARKS) == (other.name in _LARKS) else 2

@@ -1,0 +1,143 @@
+"""The job that draws a period's teams. It reads and solves outside any transaction, so nobody waits for it."""
+
+from collections import defaultdict
+from datetime import datetime
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from bot.pools import discretion
+from bot.pools.daytime import zone_of
+from bot.pools.discretion import WHY_REFUSED, pairs_in
+from bot.pools.forming import draw_again, give_up
+from bot.pools.lookup import IS_HERE, people_to_place
+from bot.pools.periods import keeping_numbers, publish, without_leavers
+from bot.pools.review import MOST_DRAFTS, offer_draft
+from bot.pools.settings import LARGEST_POOL, joined, mentions, settings_of
+from bot.slack.blocks import message
+from bot.slack.routes import Routes
+from bot.slack.transaction import Tx
+from bot.slack.work import Work
+from bot.store.tables.pools import Member, Period, Rating, Seat, Wish
+
+if TYPE_CHECKING:
+    from bot.pools.solving import Order, Past
+
+routes = Routes()
+
+_PERIODS_FOR_VARIETY = 6
+_NO_FIT = (
+    "I found no teams that fit everything, and I don't say more than that, so that nothing can be read into it. "
+    "Smaller teams, fewer people kept apart or together, or more people in the pool should help."
+)
+
+
+@routes.job("pool.draw", queue="solve")
+def draw_teams(work: Work, period_id: int) -> None:
+    from bot.pools import solving
+
+    prepared = work.transact(lambda tx: _prepare(tx, period_id))
+    if not prepared:
+        return
+    period, order = prepared
+    teams, problem, read_at = None, _NO_FIT, work.runtime.clock()
+    try:
+        forced = solving.forced_pairs(order)
+        if not forced or work.transact(lambda tx: discretion.allows(tx, period.pool, forced)):
+            with work.runtime.database.reading() as db:
+                past = _read_past(db, period)
+            if teams := solving.draw(order, past):
+                teams = keeping_numbers(teams, past.teams[0] if past.teams else [])
+    except solving.RulesClash as clash:
+        problem = str(clash)
+
+    def conclude(tx: Tx) -> None:
+        if (fresh := tx.get(Period, period_id)) and fresh.state == "forming":
+            if teams:
+                _accept(tx, fresh, order, teams, read_at)
+            else:
+                give_up(tx, fresh, problem)
+
+    work.finish(conclude)
+
+
+def _prepare(tx: Tx, period_id: int) -> "tuple[Period, Order] | None":
+    from bot.pools.solving import Order
+
+    period = tx.get(Period, period_id)
+    if not period or period.state != "forming":
+        return None
+    pool, zones = period.pool, people_to_place(tx, period)
+    if len(zones) < 2:
+        give_up(tx, period, "Fewer than two people are taking part. Invite some more to the channel.")
+        return None
+    if len(zones) > LARGEST_POOL:
+        give_up(tx, period, f"A pool holds {LARGEST_POOL:,} people at most. Divide them among several channels.")
+        return None
+    settings = settings_of(pool)
+    hours = {zone: _hours_from_utc(zone, tx.now) for zone in set(zones.values())}
+    apart, together = (_present(settings.get(rule, []), zones) for rule in ("apart", "together"))
+    done = tx.db.scalar(select(func.count()).where(Period.pool_id == pool.id, Period.opened_at >= pool.started_at))
+    return period, Order(
+        offsets={person: hours[zone] for person, zone in zones.items()},
+        settings=settings,
+        apart=apart,
+        together=[group for group in joined(together) if discretion.allows(tx, pool, pairs_in([group]))],
+        periods_left=max(settings["periods"] - (done or 0), 1) if "periods" in settings else None,
+        rejected=period.draft or [],
+        seed=tx.chance.getrandbits(62),
+    )
+
+
+def _present(groups: list[list[str]], people: dict[str, str | None]) -> list[list[str]]:
+    return [here for group in groups if len(here := [person for person in group if person in people]) > 1]
+
+
+def _hours_from_utc(zone: str | None, now: datetime) -> float | None:
+    offset = now.astimezone(zone_of(zone)).utcoffset()
+    return offset.total_seconds() / 3600 if zone and offset is not None else None
+
+
+def _read_past(db: Session, period: Period) -> "Past":
+    from bot.pools.solving import Past
+
+    before = select(Period.id).where(Period.pool_id == period.pool_id, Period.number < period.number)
+    earlier = db.scalars(before.order_by(Period.number)).all()
+    ratings = []
+    for period_id in earlier:
+        rows = db.execute(select(Rating.rater, Rating.ratee, Rating.value).where(Rating.period_id == period_id))
+        ratings.append({(rater, ratee): float(value) for rater, ratee, value in rows})
+    teams = []
+    for period_id in reversed(earlier[-_PERIODS_FOR_VARIETY:]):
+        seats = db.execute(select(Seat.team_id, Seat.user).where(Seat.period_id == period_id).order_by(Seat.team_id))
+        teams.append([[seat.user for seat in team] for _, team in groupby(seats, key=lambda seat: seat.team_id)])
+    picks, avoided = defaultdict(list), []
+    for user, other, kind in db.execute(select(Wish.user, Wish.other, Wish.kind).where(Wish.pool_id == period.pool_id)):
+        if kind == "pick":
+            picks[user].append(other)
+        else:
+            avoided.append((user, other))
+    staying = set(db.scalars(select(Member.user).where(Member.pool_id == period.pool_id, IS_HERE)))
+    return Past(ratings, teams, picks, pairs_in(avoided), staying)
+
+
+def _accept(tx: Tx, period: Period, order: "Order", drawn: list[list[str]], read_at: datetime) -> None:
+    pool = period.pool
+    teams = without_leavers(drawn, people_to_place(tx, period))
+    if not teams or discretion.breaks_a_wish(tx, pool, teams):  # things changed while solving; nobody has seen these
+        draw_again(tx, period)
+        return
+    period.draws, period.drawn_at = period.draws + 1, read_at
+    together = pairs_in(teams)
+    discretion.note_seen_together(tx, pool, together)
+    asked = joined(_present(order.settings.get("together", []), dict.fromkeys(order.offsets)))
+    if parted := [group for group in asked if group not in order.together and not pairs_in([group]) <= together]:
+        lines = [f"In <#{pool.channel}>, I haven't kept these together:", *(f"• {mentions(one)}" for one in parted)]
+        tx.post(period.requested_by, message("\n".join(lines), note=WHY_REFUSED))
+    # Without an end to drafts, the pairs that never turn up in them would stand out.
+    if settings_of(pool)["review"] == "yes" and period.draws <= MOST_DRAFTS:
+        offer_draft(tx, period, teams)
+    else:
+        publish(tx, period, teams)

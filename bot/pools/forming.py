@@ -1,0 +1,76 @@
+"""`/robot pool form` and the schedule: both read the channel's people, and then draw."""
+
+from bot.errors import Refusal
+from bot.pools.erasure import erase_the_long_gone
+from bot.pools.lookup import coming_period, current_period, is_under_way, next_number, require_organising
+from bot.pools.notices import pool_button, progress_ref, show_progress
+from bot.pools.opening import open_teams, opening_key
+from bot.pools.roster import forming_key, read_roster
+from bot.pools.taking_part import rest_the_silent
+from bot.pools.timing import set_schedule
+from bot.slack.blocks import Message, message
+from bot.slack.routes import Request, Routes
+from bot.slack.transaction import Tx
+from bot.store.tables.pools import Period, Pool
+
+routes = Routes()
+
+
+@routes.command("pool form", "", "Form new teams now", anywhere=True)
+def form(tx: Tx, request: Request) -> Message | None:
+    pool = require_organising(tx, request)
+    if pool.state == "paused":
+        raise Refusal("This pool is paused. Add me to its channel again, and type `/robot pool start` there.")
+    if request.state.get("number", next_number(tx, pool)) != next_number(tx, pool):
+        raise Refusal("New teams have been formed since then. `/robot pool status` shows them.")
+    if hindrance := _begin(tx, pool, request.user):
+        return hindrance
+    return None if request.channel == pool.channel else message(f"I'm forming teams in <#{pool.channel}>.")
+
+
+@routes.step("pool.due")
+def form_on_schedule(tx: Tx, pool_id: int) -> None:
+    pool = tx.get(Pool, pool_id)
+    if not pool or pool.state != "running" or not pool.due_at or pool.due_at > tx.now:
+        return
+    set_schedule(tx, pool)  # publishing sets it afresh, but this draw may fail or wait for review
+    if hindrance := _begin(tx, pool, pool.organiser):
+        tx.post(pool.organiser, hindrance)
+
+
+def _begin(tx: Tx, pool: Pool, user: str) -> Message | None:
+    """Start forming, or say what is already under way. Work whose job has failed is taken up again."""
+    current, period = current_period(tx, pool), coming_period(tx, pool)
+    if current and current.state == "opening":
+        if not is_under_way(tx, opening_key(current)):
+            open_teams(tx, current)
+        return message(f"I'm still setting up the last teams of <#{pool.channel}>, so I haven't formed new ones.")
+    if period and period.state == "forming":
+        if not is_under_way(tx, forming_key(pool.id)):
+            read_roster(tx, pool, then_draw=period.id)
+        return message(f"I'm already forming teams in <#{pool.channel}>. They'll be there shortly.")
+    if period and period.state == "draft":
+        text = f"A draft of the next teams of <#{pool.channel}> is waiting for you."
+        return message(text, pool_button(pool, "See the draft", "draft", style="primary"))
+    period = period or tx.add(Period(pool=pool, number=next_number(tx, pool), state="forming", requested_by=user))
+    period.state, period.requested_by = "forming", user
+    rest_the_silent(tx, pool)
+    erase_the_long_gone(tx, pool)
+    tx.post(pool.channel, message(f"Forming teams for period {period.number}…"), ref=progress_ref(period))
+    read_roster(tx, pool, then_draw=period.id)
+    return None
+
+
+def draw_again(tx: Tx, period: Period) -> None:
+    period.state = "forming"
+    tx.enqueue("pool.draw", {"period_id": period.id}, key=forming_key(period.pool_id))
+
+
+def give_up(tx: Tx, period: Period, problem: str) -> None:
+    """The teams in force stay, and so does a draft that was being redrawn."""
+    pool = period.pool
+    period.state = "draft" if period.draft else "shelved"
+    show_progress(tx, period, f"I couldn't form new teams this time. I've written to <@{period.requested_by}>.")
+    again = pool_button(pool, "See the last draft", "draft") if period.draft else pool_button(pool, "Try again", "form")
+    text = f"I couldn't form teams in <#{pool.channel}>. {problem}"
+    tx.post(period.requested_by, message(text, pool_button(pool, "Settings", "settings"), again))

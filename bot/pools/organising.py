@@ -1,0 +1,172 @@
+"""A pool's life: it starts, its settings change, it pauses if its channel is lost, and it stops."""
+
+from sqlalchemy import update
+
+from bot.coaching.steering import with_own_zone
+from bot.errors import Refusal
+from bot.pools.closing import close_old_teams
+from bot.pools.erasure import KEPT_AFTER_LEAVING, plan_expiry
+from bot.pools.lookup import coming_period, current_period, may_organise, pool_in, require_organising
+from bot.pools.notices import pool_button, show_progress
+from bot.pools.periods import QUORUM, close_period
+from bot.pools.roster import forming_key, read_roster
+from bot.pools.settings import (
+    DEFAULTS,
+    LARGEST_POOL,
+    check_together,
+    describe_settings,
+    form_fields,
+    read_settings,
+    settings_of,
+)
+from bot.pools.timing import plan_asking, set_schedule
+from bot.slack.access import require_membership
+from bot.slack.api import Rejected
+from bot.slack.blocks import Message, Modal, Reply, message
+from bot.slack.options import updated
+from bot.slack.rooms import channel_name
+from bot.slack.routes import Request, Routes
+from bot.slack.signals import ChannelLost, ChannelMoved
+from bot.slack.text import when
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+from bot.store.tables.pools import Member, Pool, PoolTeam
+
+routes = Routes()
+
+
+@routes.command("pool start", '[size=4] [every="monday 9:00"]', "Make a pool of this channel's people, to form teams")
+@routes.form("pool.start")
+def start(tx: Tx, request: Request) -> Message:
+    changes = read_settings(request.arguments)
+    require_membership(tx, request.channel)
+    pool = pool_in(tx, request.channel)
+    if pool and pool.state == "running":
+        raise Refusal("This channel already has a pool. `/robot pool status` shows it; `pool settings` changes it.")
+    if pool and pool.state == "paused":
+        if not may_organise(tx, pool, request.user):
+            raise Refusal("This channel's pool is paused. Its organiser or a workspace admin can start it again.")
+    else:
+        pool = _new_pool(tx, request, pool)
+    _apply(tx, pool, request.user, changes)
+    _set_state(tx, pool, "running")
+    tx.post(pool.channel, _introduction(pool))
+    read_roster(tx, pool)
+    buttons = pool_button(pool, "Form teams now", "form", style="primary"), pool_button(pool, "Settings", "settings")
+    return message("The pool has started. First teams are better if people get a moment for the survey.", *buttons)
+
+
+def _new_pool(tx: Tx, request: Request, stopped: Pool | None) -> Pool:
+    """One that was stopped lately keeps what it learnt, but not its settings."""
+    try:
+        channel = tx.ask("conversations.info", channel=request.channel, include_num_members=True).get("channel") or {}
+    except Rejected:
+        channel = {}
+    if channel.get("num_members", 0) > LARGEST_POOL + 1:  # the bot is one of them
+        raise Refusal(f"A pool holds {LARGEST_POOL:,} people at most. Divide them among several channels.")
+    pool = stopped or Pool(channel=request.channel, state="stopped")
+    pool.name, pool.organiser = channel_name(channel.get("name", "")), request.user
+    pool.settings, pool.started_at = {}, tx.now
+    if tx.installation.workspace_id == tx.installation.enterprise_id:
+        pool.slack_team = channel.get("context_team_id") or request.user_team
+    tx.add(pool)
+    tx.db.execute(update(Member).where(Member.pool_id == pool.id).values(silences=0))
+    return pool
+
+
+@routes.action("pool.start.form")
+def open_start_form(tx: Tx, request: Request) -> Modal:
+    return Modal("Start a pool", form_fields(DEFAULTS), form="pool.start", submit="Start")
+
+
+def _introduction(pool: Pool) -> Message:
+    moment = f"{when(pool.due_at)}, and then on a schedule" if pool.due_at else f"when <@{pool.organiser}> says so"
+    return message(
+        f"*This channel is now a pool, organised by <@{pool.organiser}>.* I'll put its people into teams of about "
+        f"{settings_of(pool)['size']}, starting {moment}.\n"
+        "• *What I'll ask:* two optional questions now, and each period a 1 to 5 for each teammate, all by DM. "
+        "I use them to form better teams.\n"
+        "• *Who sees it:* I show your answers to nobody, not even admins. The organiser sees how many answered, "
+        f"and the overall average once {QUORUM} have. Whoever runs my database could read them.\n"
+        "• *To opt out:* `/robot pool leave`, or `/robot pool snooze` to sit a period out. "
+        "`/robot forget-me` erases your answers.",
+        pool_button(pool, "Answer two questions", "survey"),
+        pool_button(pool, "Leave the pool", "leave"),
+    )
+
+
+@routes.command("pool settings", "[key=value]", "Change the pool's settings", anywhere=True)
+@routes.form("pool.settings")
+def change_settings(tx: Tx, request: Request) -> Reply:
+    pool = require_organising(tx, request)
+    before = settings_of(pool)
+    if not request.text and not request.arguments.options:
+        return Modal("Pool settings", form_fields(before), form="pool.settings", state={"pool": pool.id})
+    _apply(tx, pool, request.user, read_settings(request.arguments))
+    after = settings_of(pool)
+    changed = {key: after.get(key) for key in before | after if before.get(key) != after.get(key)}
+    if not changed:
+        return message("Nothing changed.")
+    lines = ["Saved, for the next teams that I draw.", describe_settings(changed)]
+    if changed.keys() & {"every", "tz"}:
+        set_schedule(tx, pool)
+        if period := current_period(tx, pool):
+            plan_asking(tx, period)
+        lines += [f"I'll next form teams {when(pool.due_at)}."] if pool.due_at else []
+    return message("\n".join(lines))
+
+
+def _apply(tx: Tx, pool: Pool, user: str, changes: Json) -> None:
+    changes = dict(with_own_zone(tx, user, changes, pool.settings))
+    pool.organiser = (changes.pop("organiser", None) or [pool.organiser])[0]
+    pool.settings = updated(pool.settings, changes)
+    check_together(settings_of(pool))
+
+
+@routes.command("pool stop", "", "End the pool, and close its teams", anywhere=True)
+def stop(tx: Tx, request: Request) -> Message | None:
+    pool = require_organising(tx, request)
+    was_running = pool.state == "running"
+    _set_state(tx, pool, "stopped")
+    if period := current_period(tx, pool):
+        if period.state == "opening":
+            show_progress(tx, period, f"The pool ended before all teams for period {period.number} were set up.")
+        close_period(tx, period)
+    close_old_teams(tx, pool)
+    told = message(
+        f"<@{request.user}> ended the pool of <#{pool.channel}>. Thank you all! I'll erase its ratings and answers in "
+        f"{KEPT_AFTER_LEAVING.days} days, unless it is started again before then."
+    )
+    if was_running:
+        tx.post(pool.channel, told)
+    return None if was_running and request.channel == pool.channel else told
+
+
+def _set_state(tx: Tx, pool: Pool, state: str) -> None:
+    pool.state = state
+    set_schedule(tx, pool)
+    plan_expiry(tx, pool)
+    if state != "running" and (period := coming_period(tx, pool)) and period.state != "shelved":
+        period.state, period.draft = "shelved", None
+        tx.cancel(forming_key(pool.id))
+        show_progress(tx, period, f"No teams were formed for period {period.number}.")
+
+
+@routes.on(ChannelLost)
+def pause_when_shut_out(tx: Tx, lost: ChannelLost) -> None:
+    pool = pool_in(tx, lost.channel)
+    if pool and pool.state == "running":
+        _set_state(tx, pool, "paused")
+        text = (
+            f"I can no longer post in <#{pool.channel}>, so I've paused its pool. The present teams go on. To carry "
+            f"on, add me there again and type `/robot pool start` within {KEPT_AFTER_LEAVING.days} days."
+        )
+        tx.post(pool.organiser, message(text))
+
+
+@routes.on(ChannelMoved)
+def follow_channel(tx: Tx, moved: ChannelMoved) -> None:
+    if (pool := pool_in(tx, moved.old)) and not pool_in(tx, moved.new):
+        pool.channel = moved.new
+    theirs = (PoolTeam.workspace_id == tx.workspace.id, PoolTeam.channel == moved.old)
+    tx.db.execute(update(PoolTeam).where(*theirs).values(channel=moved.new))

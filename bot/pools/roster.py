@@ -1,0 +1,161 @@
+"""Membership follows the channel: by events, and by reading its list again before teams are formed."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta
+from functools import partial
+
+from sqlalchemy import ColumnElement, and_, select, update
+
+from bot.pools.lookup import pool_in
+from bot.pools.survey import welcome
+from bot.slack.api import Rejected, next_cursor
+from bot.slack.routes import Routes
+from bot.slack.signals import ChannelLost
+from bot.slack.transaction import Tx
+from bot.slack.work import Later, Work
+from bot.store.tables.base import Json
+from bot.store.tables.pools import Member, Pool
+
+routes = Routes()
+
+_FRESH = timedelta(minutes=10)
+_LOOKUPS_PER_PAGE = 5  # Slack allows users.info five times as often as users.list
+
+
+def forming_key(pool_id: int) -> str:
+    return f"pool:{pool_id}:forming"
+
+
+def read_roster(tx: Tx, pool: Pool, *, then_draw: int | None = None) -> None:
+    """Bring the members up to date and, given a period's id, go on to draw its teams."""
+    payload = {"pool_id": pool.id, "then_draw": then_draw}
+    tx.enqueue("pool.list", payload, lane=_lane(pool.id), key=forming_key(pool.id) if then_draw else None)
+
+
+def _lane(pool_id: int) -> str:
+    return f"pool:{pool_id}:people"
+
+
+def _saved_pages(work: Work, method: str, **arguments: object) -> Iterator[Json]:
+    """Each page, from where this job last got to. A page counts as done once the next is asked for."""
+    while not work.job.payload.get("is_paged"):
+        try:
+            page = work.slack.call(method, limit=200, cursor=work.job.payload.get("cursor"), **arguments)
+        except Rejected as rejection:
+            if rejection.code != "invalid_cursor" or not work.job.payload.get("cursor"):
+                raise
+            work.save(cursor=None)  # it expired during a long wait
+            raise Later(1) from None
+        yield page
+        cursor = next_cursor(page)
+        work.save(cursor=cursor, is_paged=not cursor, pages=work.job.payload.get("pages", 0) + 1)
+
+
+@routes.job("pool.list")
+def list_members(work: Work, pool_id: int, then_draw: int | None, **_: object) -> None:
+    pool = work.transact(lambda tx: tx.get(Pool, pool_id))
+    if not pool or pool.state != "running":
+        return
+    try:
+        for page in _saved_pages(work, "conversations.members", channel=pool.channel):
+            work.transact(partial(_note_present, pool_id=pool_id, users=page.get("members") or []))
+    except Rejected as rejection:
+        if rejection.code not in ("channel_not_found", "not_in_channel", "is_archived"):
+            raise
+        work.finish(lambda tx: tx.emit(ChannelLost(pool.channel)))
+        return
+
+    def go_on(tx: Tx) -> None:
+        unlisted = (Member.pool_id == pool_id, Member.left_at.is_(None), Member.seen_at < work.job.created_at)
+        tx.db.execute(update(Member).where(*unlisted).values(left_at=tx.now))
+        payload = {"pool_id": pool_id, "then_draw": then_draw, "everyone": True}
+        tx.enqueue("pool.check", payload, lane=_lane(pool_id), key=forming_key(pool_id) if then_draw else None)
+
+    work.finish(go_on)
+
+
+def _note_present(tx: Tx, pool_id: int, users: list[str]) -> None:
+    these = (Member.pool_id == pool_id, Member.user.in_(users))
+    tx.db.execute(update(Member).where(*these).values(seen_at=tx.now, left_at=None))
+    known = {*tx.db.scalars(select(Member.user).where(*these)), tx.installation.bot_user, "USLACKBOT"}
+    tx.db.add_all(
+        Member(workspace_id=tx.workspace.id, pool_id=pool_id, user=user, seen_at=tx.now)
+        for user in dict.fromkeys(users)
+        if user not in known
+    )
+
+
+def _unchecked(pool_id: int, stale_before: datetime | None) -> ColumnElement[bool]:
+    is_new = Member.checked_at.is_(None)
+    is_due = is_new | (Member.checked_at < stale_before) if stale_before else is_new
+    return and_(Member.pool_id == pool_id, Member.left_at.is_(None), Member.account != "bot", is_due)
+
+
+@routes.job("pool.check")
+def check_accounts(work: Work, pool_id: int, then_draw: int | None, everyone: bool, **_: object) -> None:
+    """Find out who is a person. The workspace's list is read for as long as that may beat asking one by one."""
+    pool = work.transact(lambda tx: tx.get(Pool, pool_id))
+    if not pool or pool.state != "running":
+        return
+    unchecked = _unchecked(pool_id, work.job.created_at - _FRESH if everyone else None)
+    wanted = set(work.transact(lambda tx: tx.db.scalars(select(Member.user).where(unchecked)).all()))
+
+    def is_list_quicker() -> bool:
+        return bool(len(wanted) > _LOOKUPS_PER_PAGE * (work.job.payload.get("pages", 0) + 1))
+
+    with suppress(Rejected):  # then everyone is asked about one by one
+        for page in _saved_pages(work, "users.list", team_id=pool.slack_team) if is_list_quicker() else ():
+            if found := [person for person in page.get("members") or () if person["id"] in wanted]:
+                work.transact(partial(_note_accounts, profiles=found, pool_id=pool_id))
+                wanted -= {person["id"] for person in found}
+            if not is_list_quicker():
+                work.save(is_paged=True)
+                break
+    for user in sorted(wanted):
+        work.transact(partial(_note_accounts, profiles=[_profile(work, user)], pool_id=pool_id))
+    if then_draw:
+        work.finish(lambda tx: tx.enqueue("pool.draw", {"period_id": then_draw}, key=forming_key(pool_id)))
+
+
+def _profile(work: Work, user: str) -> Json:
+    try:
+        return {"id": user, **work.slack.call("users.info", user=user)["user"]}
+    except Rejected as rejection:
+        if rejection.code not in ("user_not_found", "user_not_visible"):
+            raise
+        return {"id": user, "deleted": rejection.code == "user_not_found"}
+
+
+def _note_accounts(tx: Tx, profiles: list[Json], pool_id: int | None = None) -> None:
+    by_id = {person["id"]: person for person in profiles}
+    rows = select(Member, Pool).join(Pool, Pool.id == Member.pool_id).where(Member.user.in_(by_id))
+    rows = rows.where(Member.pool_id == pool_id if pool_id else Member.workspace_id == tx.workspace.id)
+    for member, pool in tx.db.execute(rows).all():
+        person = by_id[member.user]
+        is_bot = person.get("is_bot") or person.get("is_workflow_bot")
+        member.account = "bot" if is_bot else "deactivated" if person.get("deleted") else "person"
+        member.zone, member.checked_at = person.get("tz"), tx.now
+        if member.account == "person" and not (member.welcomed or member.left_at) and pool.state == "running":
+            member.welcomed = True
+            if member.choice == "in":
+                tx.post(member.user, welcome(pool))
+
+
+@routes.event("user_change")
+def notice_account(tx: Tx, event: Json) -> None:
+    _note_accounts(tx, [event["user"]])
+
+
+@routes.event("member_joined_channel", "member_left_channel")
+def notice_member(tx: Tx, event: Json) -> None:
+    pool = pool_in(tx, event["channel"])
+    if not pool or pool.state != "running":
+        return
+    if event["type"] == "member_left_channel":
+        leaver = (Member.pool_id == pool.id, Member.user == event["user"])
+        tx.db.execute(update(Member).where(*leaver).values(left_at=tx.now))
+    else:
+        _note_present(tx, pool.id, [event["user"]])
+        payload = {"pool_id": pool.id, "then_draw": None, "everyone": False}
+        tx.enqueue("pool.check", payload, lane=_lane(pool.id), key=f"pool:{pool.id}:newcomers")

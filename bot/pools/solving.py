@@ -1,0 +1,146 @@
+"""From plain rows to teams, by way of the engine. Import it only in a job: it loads the solver."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bot.pools.discretion import Pair, pairs_in
+from bot.store.tables.base import Json
+from engine.matching import Infeasible, Matcher, partition, team_sizes
+
+Teams = list[list[str]]
+
+# In standard deviations of a preference: 0.3 is a nudge, and 3 outweighs nearly any rating.
+_FOR_STABILITY = 1.5
+_FOR_VARIETY = 2.0
+_FADING = 0.6  # of the cost of a repeat, for each period since
+_FOR_A_REDRAW = 1.0
+_FOR_OVERLAP = 3.0
+_WORKING_HOURS = 8
+_DRAWS_TO_CALL_FORCED = 20
+
+
+class RulesClash(Exception):
+    """The organiser's own rules cannot be kept. The text names only those, so it may be shown."""
+
+
+@dataclass(frozen=True, repr=False)
+class Order:
+    """What one draw is asked for. Its rules name only people who are to be placed."""
+
+    offsets: dict[str, float | None]  # the people to place, each with their hours from UTC
+    settings: Json
+    apart: Teams
+    together: Teams
+    periods_left: int | None  # with this one
+    rejected: Teams  # the draft that is being redrawn
+    seed: int
+
+
+@dataclass(frozen=True, repr=False)
+class Past:
+    ratings: list[dict[Pair, float]]  # a period each, oldest first
+    teams: list[Teams]  # of the last few periods, newest first
+    picks: dict[str, list[str]]
+    avoided: set[Pair]
+    staying: set[str]  # still in the channel, whether or not they are placed this time
+
+
+def forced_pairs(order: Order) -> set[Pair]:
+    """Pairs that the organiser's rules put together without naming them, as "A not with C, B not with C" can."""
+    if not (order.apart or order.together):
+        return set()
+    rng = np.random.default_rng([order.seed, 1])
+    forced = pairs_in(teams := _any_teams(order, rng)) - pairs_in(order.together)
+    for _ in range(_DRAWS_TO_CALL_FORCED):
+        if forced and len(teams) > 1:
+            forced &= pairs_in(_any_teams(order, rng))
+    return forced if len(teams) > 1 else set()
+
+
+def _any_teams(order: Order, rng: np.random.Generator) -> Teams:
+    """Random teams that keep the organiser's rules, made with no knowledge of any answer."""
+    everyone = list(order.offsets)
+    people = [everyone[row] for row in rng.permutation(len(everyone))]
+    rows = {person: row for row, person in enumerate(people)}
+    sizes = team_sizes(len(people), order.settings["size"])
+    apart, together = ([[rows[one] for one in group] for group in rule] for rule in (order.apart, order.together))
+    blank, seed = np.zeros((len(people), len(people))), int(rng.integers(2**31))
+    try:
+        labels = partition(blank, len(sizes), min(sizes), max(sizes), seed=seed, apart=apart, together=together).labels
+    except Infeasible as error:
+        raise RulesClash(error.describe([f"<@{person}>" for person in people])) from None
+    return [[people[row] for row in np.flatnonzero(labels == team)] for team in range(len(sizes))]
+
+
+def draw(order: Order, past: Past) -> Teams | None:
+    """The teams, sorted so that their order says nothing. None if the wishes cannot be kept: why not is private."""
+    people, settings = list(order.offsets), order.settings
+    is_stable = settings["prefer"] == "stability" and bool(past.teams)
+    try:
+        teams = _replayed(order, past).assign(
+            np.random.default_rng(order.seed),
+            size=settings["size"],
+            among=people,
+            objective="min" if settings["objective"] == "worst-pair" else "sum",
+            apart=[*order.apart, *_among(sorted(past.avoided), order.offsets)],
+            together=order.together,
+            previous=past.teams[0] if is_stable else (),
+            repeat_cost=-_FOR_STABILITY if is_stable else 0.0,
+            bonus=_bonus(order, past),
+        )
+    except Infeasible:
+        return None
+    return sorted(sorted(team) for team in teams)
+
+
+def _among(groups: Iterable[Iterable[str]], people: Mapping[str, object]) -> Teams:
+    present = ([person for person in group if person in people] for group in groups)
+    return [group for group in present if len(group) > 1]
+
+
+def _replayed(order: Order, past: Past) -> Matcher[str]:
+    """Each person enters with their first rating and, if they have gone, leaves after their last."""
+    periods = order.periods_left and len(past.ratings) + order.periods_left
+    matcher: Matcher[str] = Matcher([], order.settings["strategy"], periods)
+    rated = [{person for pair in ratings for person in pair} for ratings in past.ratings]
+    last = {person: period for period, people in enumerate(rated) for person in people}
+    staying = past.staying | order.offsets.keys()
+    for period, ratings in enumerate(past.ratings):
+        for person in sorted(rated[period].difference(matcher.people)):
+            matcher.add(person)
+        matcher.observe(ratings)
+        for person in sorted(one for one in rated[period] - staying if last[one] == period):
+            matcher.remove(person)
+    for person in sorted(staying.difference(matcher.people)):
+        matcher.add(person)
+    matcher.survey({one: staying.intersection(picks) for one, picks in past.picks.items() if one in staying})
+    return matcher
+
+
+def _bonus(order: Order, past: Past) -> NDArray[np.float64] | None:
+    costs = [(order.rejected, _FOR_A_REDRAW)] if order.rejected else []
+    if order.settings["prefer"] == "variety":
+        costs += [(teams, _FOR_VARIETY * _FADING**age) for age, teams in enumerate(past.teams)]
+    overlap = order.settings.get("overlap")
+    if not (costs or overlap):
+        return None
+    rows = {person: row for row, person in enumerate(order.offsets)}
+    bonus = _overlap_bonus(list(order.offsets.values()), overlap) if overlap else np.zeros((len(rows), len(rows)))
+    for teams, cost in costs:
+        for team in _among(teams, rows):
+            for one, other in permutations(team, 2):
+                bonus[rows[one], rows[other]] -= cost
+    return bonus
+
+
+def _overlap_bonus(offsets: list[float | None], wanted: int) -> NDArray[np.float64]:
+    """Falling short costs much, and more the further short. An unknown zone fits everyone."""
+    zones, zone_of = np.unique(np.array(offsets, np.float64), return_inverse=True)
+    apart = np.abs((zones[:, None] - zones + 12) % 24 - 12)
+    short = np.nan_to_num(wanted - (_WORKING_HOURS - apart))
+    by_zone = np.where(short > 0, -_FOR_OVERLAP * (1 + short / _WORKING_HOURS), 0.0)
+    return by_zone[np.ix_(zone_of, zone_of)]

@@ -1,0 +1,160 @@
+"""Shows where a pool stands: in its channel, in its teams' channels, and on the Home tab."""
+
+from sqlalchemy import ColumnElement, func, select
+
+from bot.errors import Refusal
+from bot.pools import lookup
+from bot.pools.notices import page_of_teams, pool_button, until
+from bot.pools.periods import HIGHEST_SHOWN, LOWEST_SHOWN, QUORUM
+from bot.pools.ratings import unrated
+from bot.pools.settings import DEFAULTS, describe_settings, mentions, settings_of
+from bot.slack import blocks
+from bot.slack.blocks import Message, button, message
+from bot.slack.routes import Request, Routes, Viewer
+from bot.slack.text import count, when
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+from bot.store.tables.pools import Member, Period, Pool, Rating
+
+routes = Routes()
+
+_PERIODS_IN_THE_TREND = 12
+_POOLS_AT_HOME = 10
+
+
+@routes.command("pool status", "", "Show your team, and to the organiser how it is going", anywhere=True)
+@routes.command("pool", anywhere=True)
+def status(tx: Tx, request: Request) -> Message:
+    return blocks.of_blocks(_status(tx, lookup.require_pool(tx, request), request.user))
+
+
+@routes.status
+def pool_section(tx: Tx, request: Request) -> list[Json]:
+    if (pool := lookup.pool_in(tx, request.channel)) and pool.state != "stopped":
+        return _status(tx, pool, request.user)
+    if team := lookup.team_in(tx, request.channel):
+        return _own_part(tx, team.period.pool, request.user, f"*Pool of <#{team.period.pool.channel}>*")
+    offer = "I can also split this channel's people into teams, and form better ones each time."
+    return [blocks.section(offer, button("Start a pool", "pool.start.form"))]
+
+
+@routes.command("pool teams", anywhere=True)
+def show_teams(tx: Tx, request: Request) -> Message:
+    pool = lookup.require_pool(tx, request)
+    if request.channel != pool.channel and not lookup.may_organise(tx, pool, request.user):
+        lookup.require_member(tx, request)
+    if not (period := lookup.current_period(tx, pool)):
+        raise Refusal("There are no teams yet. The organiser forms them with `/robot pool form`.")
+    teams = list(lookup.teams_of(tx, period).values())
+    lines, turns = page_of_teams(pool, teams, request.arguments.options.get("page"), "teams")
+    return message("\n".join([f"*Teams for period {period.number}*, {until(pool)}.", *lines]), *turns)
+
+
+def _status(tx: Tx, pool: Pool, user: str) -> list[Json]:
+    people = _count(tx, lookup.taking_part(pool, lookup.next_number(tx, pool)))
+    heading = f"*Pool of <#{pool.channel}>*, organised by <@{pool.organiser}>. {count(people, 'person', 'people')} in."
+    shown = _own_part(tx, pool, user, heading)
+    return shown + _organisers_part(tx, pool) if lookup.may_organise(tx, pool, user) else shown
+
+
+def _count(tx: Tx, *conditions: ColumnElement[bool]) -> int:
+    return tx.db.scalar(select(func.count()).select_from(Member).where(*conditions)) or 0
+
+
+def _own_part(tx: Tx, pool: Pool, user: str, heading: str) -> list[Json]:
+    period, member = lookup.current_period(tx, pool), lookup.find_member(tx, pool, user)
+    lines, buttons = [heading, _stage(tx, pool, period)], []
+    if seat := lookup.seat_of(tx, period, user):
+        team, waiting = seat.team, unrated(tx, seat)
+        has_channel = team.home == "channel" and team.state == "open" and not seat.refusal
+        place = f", in <#{team.channel}>" if has_channel else ""
+        lines.append(f"You're with {mentions([one for one in team.people if one != user])}{place}.")
+        lines += [f"You have {count(len(waiting), 'teammate')} to rate."] if waiting else []
+        label, style = ("Rate teammates", "primary") if waiting else ("Change ratings", None)
+        buttons.append(pool_button(pool, label, "rate me", style=style))
+    if period:
+        buttons.append(pool_button(pool, "All teams", "teams"))
+    if member and not member.left_at:
+        if absence := _absence(member, lookup.next_number(tx, pool)):
+            lines.append(absence)
+            buttons.append(pool_button(pool, "Join again", "join"))
+        else:
+            lines += ["You'll get a team when they are next formed."] if period and not seat else []
+            choices = {"Survey": "survey", "Sit out a period": "snooze", "Leave the pool": "leave"}
+            buttons += [pool_button(pool, label, verb) for label, verb in choices.items()]
+    return [blocks.section("\n".join(lines)), *blocks.actions(*buttons)]
+
+
+def _absence(member: Member, number: int) -> str:
+    if member.choice != "in":
+        return "You've left this pool." if member.choice == "out" else "You seemed to be away, so you're resting."
+    return f"You're sitting out until period {member.back_in}." if member.back_in > number else ""
+
+
+def _stage(tx: Tx, pool: Pool, period: Period | None) -> str:
+    parts = [f"This is period {period.number}." if period else "There are no teams yet."]
+    coming = lookup.coming_period(tx, pool)
+    if pool.state == "paused":
+        parts.append("The pool is paused until `/robot pool start` is typed in its channel.")
+    elif period and period.state == "opening":
+        parts.append("I'm still setting up its teams.")
+    elif coming and coming.state != "shelved":
+        parts.append("I'm forming teams now." if coming.state == "forming" else "The next teams are being reviewed.")
+    elif pool.due_at:
+        parts.append(f"I'll next form teams {when(pool.due_at)}.")
+    return " ".join(parts)
+
+
+def _organisers_part(tx: Tx, pool: Pool) -> list[Json]:
+    period, coming, number = (
+        lookup.current_period(tx, pool),
+        lookup.coming_period(tx, pool),
+        lookup.next_number(tx, pool),
+    )
+    here = (Member.pool_id == pool.id, lookup.IS_HERE)
+    surveyed = _count(tx, *here, Member.surveyed_at.is_not(None))
+    lines = ["*For the organiser*", f"{surveyed} of {_count(tx, *here)} in the channel have answered the survey."]
+    buttons = [pool_button(pool, "Form new teams" if period else "Form teams now", "form", number=number)]
+    if coming and coming.draft:
+        buttons = [pool_button(pool, "See the draft", "draft", style="primary")]
+    if period:
+        raters = tx.db.scalar(select(func.count(Rating.rater.distinct())).where(Rating.period_id == period.id))
+        lines.append(f"{raters} of {period.placed} have rated so far this period.")
+        buttons += [] if period.prompted_at else [pool_button(pool, "Ask for ratings", "rate everyone")]
+    lines += _trend(tx, pool)
+    unusual = {key: value for key, value in pool.settings.items() if value != DEFAULTS.get(key)}
+    lines += ["*Settings*", describe_settings({"size": settings_of(pool)["size"]} | unusual)]
+    stop = blocks.confirmed(pool_button(pool, "Stop the pool", "stop"), "This ends the pool and closes its teams.")
+    return [
+        *blocks.sections("\n".join(lines)),
+        *blocks.actions(*buttons, pool_button(pool, "Settings", "settings"), stop),
+    ]
+
+
+def _trend(tx: Tx, pool: Pool) -> list[str]:
+    """Only closed periods: a running mean would move with each answer, and so give it away."""
+    closed = select(Period).where(Period.pool_id == pool.id, Period.state == "closed").order_by(Period.number.desc())
+    lines = []
+    for period in reversed(tx.db.scalars(closed.limit(_PERIODS_IN_THE_TREND)).all()):
+        if period.satisfaction is None:
+            mean = f"no average, as that takes {QUORUM}"
+        else:
+            bound = {LOWEST_SHOWN: " or less", HIGHEST_SHOWN: " or more"}.get(period.satisfaction, "")
+            mean = f"on average {period.satisfaction:.1f}{bound}"
+        lines.append(f"• Period {period.number}: {period.raters} of {period.placed} rated, {mean}")
+    return ["*Satisfaction, from 1 to 5*", *lines] if lines else []
+
+
+@routes.home
+def my_pools(tx: Tx, viewer: Viewer) -> list[Json]:
+    pools = lookup.pools_of(tx, viewer.user)
+    shown = [blocks.header("Your pools")]
+    for pool in pools[:_POOLS_AT_HOME]:
+        text, *buttons = _own_part(tx, pool, viewer.user, f"*<#{pool.channel}>*")
+        organise = {"accessory": pool_button(pool, "Organise", "status")} if pool.organiser == viewer.user else {}
+        shown += [text | organise, *buttons]
+    if others := pools[_POOLS_AT_HOME:]:
+        shown += blocks.sections("Also: " + " ".join(f"<#{pool.channel}>" for pool in others))[:5]
+    if not pools:
+        shown.append(blocks.section("You're not in a pool. `/robot pool start` makes one of a channel's people."))
+    return shown
