@@ -9,8 +9,7 @@ from bot.errors import Refusal
 from bot.rosters.headings import fold
 from bot.rosters.reading import listed, quoted
 from bot.rosters.tables import tidy
-
-MAX_PEOPLE = 5_000
+from engine.matching.solver.inputs import MAX_PEOPLE
 
 
 @dataclass(eq=False)

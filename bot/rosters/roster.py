@@ -1,38 +1,38 @@
 """Reads who is to be placed: a plain list, or an export from Slack, Canvas, Moodle or a form."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from bot.errors import Refusal
 from bot.rosters import headings
-from bot.rosters.headings import ROSTER, fold
-from bot.rosters.people import MAX_PEOPLE, Directory, Person
+from bot.rosters.headings import fold
+from bot.rosters.layout import EMAIL, NAMING, NO_HEADER, find_header, find_layout
+from bot.rosters.people import Directory, Person
 from bot.rosters.reading import Reading, listed, quoted
 from bot.rosters.tables import Row, Table, parse_table, read_bytes
 from bot.rosters.times import ranks
+from engine.matching.solver.inputs import MAX_PEOPLE
 
 MAX_NAME = 200
+_FIRST_EAST_ASIAN = 0x2E80
 
-_NAMING = ("full", "name", "person", "first", "last", "display", "username", "email", "id")
-_EMAIL = re.compile(r"[^\s@<>,;:]{1,64}@[^\s@<>,;]+\.\w+")
-_BULLET = re.compile(r"(?:\d+[.)]|[-*•–])\s+")
 _NOT_PEOPLE = {
     **dict.fromkeys(["pointspossible", "puntosposibles", "pointspossibles", "moglichepunkte"], "it is not a person"),
     **dict.fromkeys(["total", "totals", "grandtotal", "average", "summe", "gesamt"], "it is a total"),
-    **dict.fromkeys(["studenttest", "teststudent", "estudiantedeprueba", "etudianttest"], "it is the test student"),
+    **dict.fromkeys(
+        ["studenttest", "teststudent", "estudiantedeprueba", "pruebaestudiantede"], "it is the test student"
+    ),
     "slackbot": "it is a bot",
 }
 _STATUSES = {"bot": "its status is Bot", "deactivated": "its status is Deactivated"}
-_NO_HEADER = Row(0, [])
 
 
 @dataclass(frozen=True)
 class Roster:
     directory: Directory
-    header: Row = _NO_HEADER
+    header: Row = NO_HEADER
 
     def attribute(self, name: str) -> dict[Person, str]:
         """Each person's entry in a column. Spellings that differ only in case are one; an empty cell is none."""
@@ -46,14 +46,12 @@ class Roster:
 
 
 def read_roster(path: Path, reading: Reading, name_columns: Sequence[str] = (), sheet: str | None = None) -> Roster:
-    table = parse_table(read_bytes(path), path.name, reading, sheet, "--sheet", lambda t: _header(t) is not None)
+    table = parse_table(read_bytes(path), path.name, reading, sheet, "--sheet", lambda t: find_header(t) is not None)
     if len(table.rows) > 10 * MAX_PEOPLE:
         raise Refusal(f"{table.name} has {len(table.rows):,} rows, and the limit is {MAX_PEOPLE:,} people. Divide it.")
     if not name_columns and headings.roles_in(table.rows[0], headings.RATINGS).keys() >= {"rater", "ratee", "value"}:
         raise Refusal(f"{table.name} holds ratings, not a roster. Give it as --ratings.")
-    header, rows, roles = _layout(table, list(name_columns))
-    if above := [row for row in table.rows if row.number < header.number]:
-        reading.note(f"{table.name}: skipped {listed((row.filled[0] for row in above), 3)} above the header.")
+    header, rows, roles = find_layout(table, list(name_columns), reading)
     entries, skipped = [], []
     for row in rows:
         person = _person(row, roles)
@@ -71,92 +69,17 @@ def read_roster(path: Path, reading: Reading, name_columns: Sequence[str] = (), 
     return Roster(Directory(people), header)
 
 
-def _header(table: Table) -> Row | None:
-    """The row with the most known headings. A lone word such as "Students" may be a title above the real header."""
-    wide = sum(len(row.filled) > 1 for row in table.rows) * 2 > len(table.rows)
-    best, most = None, (0, 0)
-    for row in table.rows[: headings.HEADER_ROWS if wide else 5]:
-        if any(map(_EMAIL.fullmatch, row.cells)):
-            break
-        roles = headings.roles_in(row, ROSTER)
-        if (
-            len(row.filled) == 1
-            and row is not table.rows[0]
-            and len(fold(row.filled[0])) < 3
-            and row.filled[0].isascii()
-        ):
-            continue  # Ad and Ho are names too
-        known = (len(roles), len(row.filled))
-        if roles.keys() & _NAMING and (known > most or known == most == (1, 1)):
-            best, most = row, known
-    return best
-
-
-def _layout(table: Table, chosen: list[str]) -> tuple[Row, list[Row], dict[str, list[int]]]:
-    """The header, the rows under it, and the columns that play each role."""
-    named = [name for name in chosen if not name.isdecimal()]
-    header = (headings.row_naming(table, named) if named else None) or _header(table) or _header_over_emails(table)
-    rows = headings.body(table, header) if header else table.rows
-    roles = headings.roles_in(header, ROSTER) if header else {}
-    if "email" not in roles and (emails := _email_columns(rows)):
-        roles["email"] = emails[:1]
-    if chosen:
-        widest = header or max(rows, key=lambda row: len(row.cells))
-        columns = [headings.column_named(widest, name) for name in chosen]
-        if None in columns:
-            missing = quoted(chosen[columns.index(None)])
-            raise Refusal(f"--name-column: {table.name} has no column {missing}. Choose from {listed(widest.cells)}.")
-        return header or _NO_HEADER, rows, roles | {"chosen": [column for column in columns if column is not None]}
-    if header and len(header.cells) > 1:
-        return header, rows, roles
-    return header or _NO_HEADER, _plain_list(table, rows), {"full": [0], "email": [1]}
-
-
-def _email_columns(rows: list[Row]) -> list[int]:
-    counts = Counter(column for row in rows for column, cell in enumerate(row.cells) if _EMAIL.fullmatch(cell))
-    return sorted(column for column, count in counts.items() if count * 2 > len(rows))
-
-
-def _header_over_emails(table: Table) -> Row | None:
-    """In a language not known here, the header is the row above the first address, if it has no gap."""
-    for column in _email_columns(table.rows)[:1]:
-        first = next(index for index, row in enumerate(table.rows) if _EMAIL.fullmatch(row.at(column)))
-        if first and len(table.rows[first - 1].filled) > 1 and table.rows[first - 1].at(column):
-            return table.rows[first - 1]
-    return None
-
-
-def _plain_list(table: Table, rows: list[Row]) -> list[Row]:
-    """Rows of a name and an address, from a list that has no columns to speak of."""
-    if len(table.rows) == 1 and rows and len(rows[0].filled) > 2:
-        rows = [Row(rows[0].number, [cell]) for cell in rows[0].filled]
-    if all(len(row.filled) > 1 and row.filled[0] == str(place) for place, row in enumerate(rows, 1)):
-        rows = [Row(row.number, row.filled[1:]) for row in rows]
-    bulleted = all(_BULLET.match(row.filled[0]) for row in rows)
-    entries = []
-    for row in rows:
-        addresses = [match[0] for cell in row.cells if (match := _EMAIL.search(cell))]
-        words = [text for cell in row.cells if (text := re.sub(rf"[<(]?{_EMAIL.pattern}[>)]?", "", cell).strip())]
-        last_first = table.prose_commas and (len(words) == 2 or (len(words) == 3 and len(words[2]) <= 4))
-        if len(addresses) > 1 or (len(words) > 1 and not last_first and not addresses):
-            raise Refusal(
-                f"{table.where(row)}: cannot tell which of {listed(row.cells, 6)} is the name. Give its heading or "
-                "number with --name-column, or add a header row with a column called Name."
-            )
-        name = (", " if last_first else " ").join(words)
-        entries.append(Row(row.number, [_BULLET.sub("", name, 1) if bulleted else name, *addresses]))
-    return entries
-
-
 def _person(row: Row, roles: dict[str, list[int]]) -> Person:
-    entry = {role: next(filter(None, map(row.at, roles.get(role, ()))), "") for role in _NAMING}
-    email = match[0] if (match := _EMAIL.search(entry["email"])) else ""
+    entry = {role: next(filter(None, map(row.at, roles.get(role, ()))), "") for role in NAMING}
+    email = match[0] if (match := EMAIL.search(entry["email"])) else ""
     halves = [entry["first"], entry["last"]]
     if ("first" in roles) != ("last" in roles) and entry["name"]:
         half = entry["first"] or entry["last"]
         whole = half != entry["name"] and set(half.split()) < set(entry["name"].replace(",", " ").split())
         halves = [entry["name"]] if whole else [entry["first"] or entry["name"], entry["last"] or entry["name"]]
         halves = halves if half else [entry["name"]]
+    if all(ord(char) >= _FIRST_EAST_ASIAN for half in halves for char in half):
+        halves.reverse()  # the family name comes first
     names = [
         " ".join(filter(None, map(row.at, roles.get("chosen", ())))),
         entry["full"],

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from bot.errors import Refusal
 from bot.rosters import headings
 from bot.rosters.numbers import is_blank, is_number
-from bot.rosters.people import MAX_PEOPLE, Directory
+from bot.rosters.people import Directory
 from bot.rosters.tables import Row, Table
+from engine.matching.solver.inputs import MAX_PEOPLE
 
 _TOTALS = ("total", "totals", "sum", "average", "mean")
 _SAMPLE = 50  # rows that are enough to tell what a column holds

@@ -22,6 +22,7 @@ from bot.sheets import from_cell
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_ROWS = 1_000_000
+MAX_COLUMNS = 20_000
 MAX_CELLS = 30_000_000
 
 _DELIMITERS = "\t;|,"  # ties go to the earlier, since commas also turn up in names and numbers
@@ -131,6 +132,8 @@ def _rows(records: Iterable[tuple[int, list[str]]], name: str) -> list[Row]:
     rows, count = list[Row](), 0
     for number, record in records:
         count += len(record)
+        if len(record) > MAX_COLUMNS:
+            raise Refusal(f"{name}, row {number} is over the limit of {MAX_COLUMNS:,} columns. Shorten it.")
         if len(rows) >= MAX_ROWS or count > MAX_CELLS:
             raise Refusal(f"{name} is over the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Shorten it.")
         cells = list(map(tidy, record))

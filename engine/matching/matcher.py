@@ -12,7 +12,7 @@ from engine.matching.history import Floats, History
 from engine.matching.placement import Bonus, Groups, Person, Placement, Spread, require_known
 from engine.matching.residuals import ResidualLearner
 from engine.matching.solver import Infeasible, partition, team_sizes
-from engine.matching.solver.inputs import MAX_PEOPLE, Sizes
+from engine.matching.solver.inputs import Sizes
 from engine.matching.solver.sizes import whole_number
 
 _ESTIMATORS = ("likelihood", "residuals")
@@ -108,9 +108,7 @@ class Matcher(Generic[Person]):
 
     def beliefs(self, among: Iterable[Person] | None = None) -> Beliefs:
         """What is believed of each directed pair, in the order of `among` or of `people`. Keep it private."""
-        people = self.people if among is None else require_known(among, self._seats)
-        if len(people) > MAX_PEOPLE:
-            raise ValueError(f"{len(people):,} people is more than the limit of {MAX_PEOPLE:,}. Divide them up first.")
+        people = Placement(self._seats if among is None else among, self._seats).people
         return self._learner.beliefs(np.array([self._seats[person] for person in people], np.int64))
 
     def assign(
@@ -175,9 +173,9 @@ class Matcher(Generic[Person]):
         return [team for team in placement.teams(result.labels, teams) if team or per_team]
 
     def _scores(self, people: list[Person], teams: int, rng: np.random.Generator) -> Floats:
-        beliefs = self.beliefs(people)
         if self._strategy == "random":
             return strategies.random_scores(len(people), rng)
+        beliefs = self.beliefs(people)
         if self._strategy == "thompson":
             return strategies.thompson_scores(beliefs, rng)
         if self._strategy == "ucb":
@@ -185,6 +183,7 @@ class Matcher(Generic[Person]):
         else:
             periods_left = max(self._periods - self.period - 1, 0)
             scores = strategies.auto_scores(beliefs, periods_left, self._history.turnover, len(people) / max(teams, 1))
+        del beliefs  # 400 MB in the largest pool
         # Otherwise equal choices, such as all of the first period's, would follow the order of the list.
         scores += _TIE_BREAK * rng.random(scores.shape, np.float32)
         return scores

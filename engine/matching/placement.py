@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.matching.history import Floats, Ints
 from engine.matching.solver import Infeasible
+from engine.matching.solver.inputs import MAX_PEOPLE
 
 Person = TypeVar("Person", bound=Hashable)
 Groups = Iterable[Iterable[Person]]
@@ -42,6 +43,8 @@ class Placement(Generic[Person]):
         self._rows = {person: row for row, person in enumerate(self.people)}
         if len(self._rows) < len(self.people):
             raise ValueError("among names someone twice.")
+        if len(self.people) > MAX_PEOPLE:
+            raise ValueError(f"{len(self.people):,} people is over the limit of {MAX_PEOPLE:,}. Divide them up first.")
 
     def groups(self, groups: Groups[Person]) -> list[list[int]]:
         return [[self._rows[p] for p in require_known(group, self._known) if p in self._rows] for group in groups]

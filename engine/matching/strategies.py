@@ -10,6 +10,7 @@ from engine.matching.history import Floats
 STRATEGIES = ("auto", "ucb", "thompson", "random")
 
 _FADE = 0.015  # even an open-ended pool looks no more than about 65 periods ahead
+_ROWS_AT_ONCE = 256  # a whole temporary matrix would be 200 MB in the largest pool
 
 
 def random_scores(count: int, rng: np.random.Generator) -> Floats:
@@ -33,15 +34,13 @@ def auto_scores(beliefs: Beliefs, periods_left: float, turnover: float, team_siz
     there is to use it. It is smaller in large teams, which meet many new pairs without trying. The constants were
     fitted in simulation; docs/matching-method.md says how.
     """
-    dynamics, variance = beliefs.dynamics, beliefs.variance
+    dynamics = beliefs.dynamics
     lasts = (1 - min(turnover, 1.0)) ** 2 * math.exp(-_FADE - dynamics.drift / 2)
     horizon = lasts * (1 - lasts**periods_left) / (1 - lasts)
     weight = 1.25 / (max(team_size, 2) + 1.5) * math.log1p(horizon) * math.sqrt((1 + dynamics.reciprocity) / 2)
-    # In place, since each of these holds 200 MB for the largest pool.
-    scores: Floats = variance + dynamics.noise
-    np.divide(variance, scores, out=scores)
-    np.sqrt(scores, out=scores)
-    scores *= variance**0.7
-    scores *= weight
-    scores += beliefs.mean
+    scores = beliefs.mean.copy()
+    for start in range(0, len(scores), _ROWS_AT_ONCE):
+        variance = beliefs.variance[start : start + _ROWS_AT_ONCE]
+        learnable = np.sqrt(variance / (variance + dynamics.noise))
+        scores[start : start + _ROWS_AT_ONCE] += weight * variance**0.7 * learnable
     return scores

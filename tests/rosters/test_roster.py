@@ -32,6 +32,8 @@ def names(write, reading):
         "Ada Müller <a@example.org>\nJosé García <j@example.org>\nKim Lee\n",
         "Ada Müller,a@example.org\nJosé García,j@example.org\nKim Lee,k@example.org\n",
         "Biology 101\nNAME\nAda Müller\nJosé García\nKim Lee\n",
+        "Class 7B\n\nAda Müller\nJosé García\nKim Lee\n\nPrinted 3 May\n",
+        "Name,Ms Roy\nEmail,t@example.org\n\nName,Role\nAda Müller,Student\nJosé García,Student\nKim Lee,Member\n",
         "Students\nName\nAda Müller\nJosé García\nKim Lee\n",
         "Students;;\n;;\n;Klasse;Name\n;1,5;Ada Müller\n;;\n;2,5;José García\n;3;Kim Lee\n",
         "sep=|\nTrack|Student name\na,b|Ada Müller\nc,d|José García\ne,f|Kim Lee\n",
@@ -82,6 +84,10 @@ def test_a_code_page_is_worked_out_and_the_guess_is_told(names, notes, page, peo
 def test_an_encoding_can_be_named(names, notes):
     assert names("Muńoz\nBo".encode("cp1250"), encoding="cp1250") == ["Muńoz", "Bo"]
     assert notes == []
+
+
+def test_a_person_whose_name_is_also_a_heading_is_kept(names):
+    assert names("Ad\nMeno\nIme\nBo\n") == ["Ad", "Meno", "Ime", "Bo"]
 
 
 def test_last_comma_first_without_quotes_is_one_name(names):
@@ -137,7 +143,7 @@ def test_siblings_may_share_an_address_but_a_repeated_row_is_one_person(names):
 def test_the_later_answer_to_a_form_counts_wherever_its_row_is(write, reading, notes, late, early):
     text = f'Timestamp,Email Address,Track\n"{late}",a@example.org,new\n"{early}",A@example.org,old\n'
     assert list(read_roster(write(text), reading).attribute("track").values()) == ["new"]
-    assert "row 3" in notes[0]
+    assert "row 3" in notes[-1]
 
 
 def test_an_unknown_header_is_settled_by_the_option(names):
@@ -171,6 +177,9 @@ def test_a_workbook_is_read_and_several_sheets_need_a_choice(workbook, reading):
         (b"\0\0\0\1\2\3", "not a table"),
         ('{"people": ["Ada"]}', "not a table"),
         ("Zoë\nJosé\n".encode() + b"Ren\xe9", "mixes UTF-8"),
+        ("Name,Email\nLee, Kim,k@example.org", "more cells than the header"),
+        ("Ada,Student\nKim,Student\n", "--name-column"),
+        ("a," * 20_001, "20,000 columns"),
         ("rater,ratee,value\nAda,Kim,1", "--ratings"),
         ("Ada\n" + "x" * 300, "too long"),
         ("".join(f"p{number}\n" for number in range(5001)), "limit of 5,000"),
