@@ -19,13 +19,13 @@ _MOST_INVITED_AT_ONCE = 100
 _MOST_IN_GROUP_DM = 8
 _CLOCK_SKEW = timedelta(minutes=5)
 
-_GONE = "their account is no longer active"
+GONE = "their account is no longer active"
 _WHY_LEFT_OUT = {
     "ura_max_channels": "their guest account allows only one channel",
     "user_is_restricted": "their guest account doesn't allow it",
     "user_is_ultra_restricted": "their guest account allows only one channel",
-    "user_not_found": _GONE,
-    "user_disabled": _GONE,
+    "user_not_found": GONE,
+    "user_disabled": GONE,
     "cant_invite": "Slack wouldn't let me invite their account",
 }
 _FORBIDDEN = "this workspace doesn't let me create private channels"
@@ -46,6 +46,7 @@ def open_room(work: Work, name: str, people: Sequence[str], *, purpose: str = ""
     """Make one room, exactly once, however often the job is interrupted. Slack's refusals end up in the `Room`.
 
     The job's handler must accept `room`, which is saved as progress, and should end with `work.finish`.
+    Saving `room={"channel": ID}` first invites the people to that channel instead.
     Creating channels is limited to about 20 a minute, so such jobs belong in a lane of their own.
     """
     if "channel" not in _progress(work) and "problem" not in _progress(work):
@@ -86,11 +87,11 @@ def _create(work: Work, wanted: str, team: str | None) -> None:
             work.confirm()
             channel = work.slack.call("conversations.create", name=name, is_private=True, team_id=team)["channel"]["id"]
         except Rejected as rejection:
-            if rejection.code != "name_taken":
+            channel = _find_own(work, name, team) if earlier and work.job.unsure else None
+            if not channel and rejection.code != "name_taken":
                 is_policy = rejection.code.startswith(("restricted_action", "cannot_create", "missing_scope"))
                 _save(work, problem=_FORBIDDEN if is_policy else f"Slack refused a new channel ({rejection.code})")
                 return
-            channel = _find_own(work, name, team) if earlier and work.job.unsure else None
         if channel:
             _save(work, channel=channel)
             return
@@ -150,7 +151,7 @@ def _invite(work: Work, channel: str, people: Sequence[str]) -> dict[str, str]:
 def _group_dm(work: Work, people: Sequence[str], problem: str) -> Room:
     if len(people) > _MOST_IN_GROUP_DM:
         return Room(None, problem=problem)
-    left_out = {person: _GONE for person in people if _profile(work, person).get("deleted")}
+    left_out = {person: GONE for person in people if _profile(work, person).get("deleted")}
     members = [person for person in people if person not in left_out]
     if len(members) > 1:
         with suppress(Rejected):

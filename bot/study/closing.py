@@ -11,7 +11,7 @@ from bot.slack.transaction import Tx
 from bot.store.tables.study import Participant, Study
 from bot.study.lookup import IN_LOBBY, UNDER_WAY, participants, running_study
 from bot.study.signals import TeamSettled
-from bot.study.wording import tell_organiser
+from bot.study.wording import debriefing, tell_organiser
 
 routes = Routes()
 
@@ -68,6 +68,8 @@ def end_if_done(tx: Tx, study: Study) -> None:
     is_busy = any(team.state in UNDER_WAY or team.respondents is not None for team in study.teams)
     if study.state == "closed" and not is_busy:
         study.state, study.ended_at = "ended", tx.now
+        if any(team.condition for team in study.teams) and tx.posted(f"study:{study.id}"):
+            tx.post(study.channel, debriefing(study))
         if study.organiser:
             tx.enqueue("study.results", {"study_id": study.id, "person": study.organiser})
 
@@ -75,6 +77,8 @@ def end_if_done(tx: Tx, study: Study) -> None:
 @routes.on(ChannelLost)
 def close_when_shut_out(tx: Tx, lost: ChannelLost) -> None:
     if study := running_study(tx, lost.channel):
+        if invitation := tx.posted(f"study:{study.id}"):
+            tx.db.delete(invitation)  # and so nothing more is posted there
         close_lobby(tx, study, "I can't post there any more, so I've closed the study.", can_post=False)
 
 

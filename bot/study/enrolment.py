@@ -13,7 +13,8 @@ from bot.slack.options import Option, inputs, read_options, whole_number
 from bot.slack.routes import Request, Routes
 from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
-from bot.store.tables.study import Study
+from bot.store.tables.coaching import Season, Team
+from bot.store.tables.study import Study, StudyTeam
 from bot.study.lookup import may_organise, open_studies, places_left, playing_in, running_study
 from bot.study.teams import add_team, begin
 from bot.study.wording import enrolment_notice, tell_organiser
@@ -39,7 +40,8 @@ def enrol(tx: Tx, request: Request) -> Reply:
     study = studies[0]
     options = with_own_zone(tx, request.user, options, settings_of(tx.workspace, find_team(tx, request.channel)))
     team = add_team(tx, study, "own")
-    begin(tx, team, request.channel, request.user, options, enrolment_notice(study, request.user))
+    steward = (options.get("manager") or [request.user])[0]  # whoever enrols a team may not be in it for long
+    begin(tx, team, request.channel, steward, options, enrolment_notice(study, request.user))
     if request.user != study.organiser:
         tell_organiser(tx, study, f"<@{request.user}> enrolled <#{request.channel}> as team {team.number}.")
     return None
@@ -73,7 +75,7 @@ def _candidates(tx: Tx, request: Request, wanted: int | None) -> Sequence[Study]
     studies = [study for study in studies if may_enrol(tx, study, request.user)]
     if not studies:
         raise Refusal("Sorry, only a study's organiser or a workspace admin can enrol a team. Please ask one of them.")
-    studies = [study for study in studies if not _has_had(study, request.channel)]
+    studies = [study for study in studies if not _has_had(tx, study, request.channel)]
     if not studies:
         raise Refusal("This team has been in that study already, and each team takes part once.")
     if not (studies := [study for study in studies if places_left(study) > 0]):
@@ -85,5 +87,6 @@ def may_enrol(tx: Tx, study: Study, person: str) -> bool:
     return study.settings["enrol"] == "anyone" or may_organise(tx, study, person)
 
 
-def _has_had(study: Study, channel: str) -> bool:
-    return any(team.season and team.season.team.channel == channel for team in study.teams)
+def _has_had(tx: Tx, study: Study, channel: str) -> bool:
+    of_study = tx.select(StudyTeam).where(StudyTeam.study_id == study.id).join(StudyTeam.season).join(Season.team)
+    return tx.db.scalar(of_study.where(Team.channel == channel)) is not None

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from bot.coaching.teams import open_season
 from bot.slack.api import Rejected
 from bot.slack.blocks import message
-from bot.slack.rooms import Room, open_room
+from bot.slack.rooms import GONE, Room, open_room
 from bot.slack.routes import Routes
 from bot.slack.text import listed
 from bot.slack.transaction import Tx
@@ -64,12 +64,14 @@ def _move_in(tx: Tx, team_id: int, room: Room) -> None:
         return
     people = members(tx, team)
     is_whole = sum(participant.person in room.members for participant in people) == team.study.settings["size"]
-    if room.channel and is_whole and "study_stopped" not in team.notes and not open_season(tx, room.channel):
+    if room.channel and is_whole and not open_season(tx, room.channel):
         _start(tx, team, people, room.channel)
         return
-    team.state = "void"
     if room.channel and not room.is_group_dm:
         tx.enqueue("study.archive", {"channel": room.channel})
+    if team.state == "void":  # the study was stopped meanwhile
+        return
+    team.state = "void"
     _disband(tx, team.study, people, room, is_short=len(people) < team.study.settings["size"] or bool(room.left_out))
     tx.emit(TeamSettled(team))
 
@@ -103,9 +105,8 @@ def _disband(tx: Tx, study: Study, people: Sequence[Participant], room: Room, *,
         step_away(tx, participant)
         buttons = []
         if why := room.left_out.get(participant.person):
-            text = f"Sorry, I couldn't add you to a team's channel, because {why}."
+            text = f"Sorry, I couldn't add you to a team's channel, because {why.replace('their ', 'your ')}."
             tell_organiser(tx, study, f"I couldn't add someone to a team's channel, because {why}.")
-            text = text.replace("their ", "your ")
         elif study.state != "open":
             text = "The study closed before your team could start. Sorry, and thanks for offering."
         elif is_short:
@@ -113,7 +114,7 @@ def _disband(tx: Tx, study: Study, people: Sequence[Participant], room: Room, *,
             start_waiting(tx, participant)
         else:
             text, buttons = f"Sorry, I couldn't start your team, because {problem}.", [join_button(study, "Try again")]
-        if not (why and "no longer active" in why):
+        if why != GONE:
             tx.post(participant.person, message(text, *buttons))
     if not room.channel and not is_short:
         tell_organiser(tx, study, f"I couldn't start a team, because {room.problem}. A workspace admin can help.")

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from sqlalchemy import bindparam, select
+
 from bot.coaching.dimensions import allowed_values, dimensions_of
 from bot.errors import Refusal
 from bot.slack.access import is_admin
@@ -16,6 +18,15 @@ from bot.study.settings import MOST_TEAMS
 IN_LOBBY = ("practising", "waiting")
 UNDER_WAY = ("forming", "playing")
 NO_STUDY = "No study is running in this channel. `/robot study` shows how to start one."
+
+# Built once, since every round and command of every team asks.
+_PLAYING = select(StudyTeam).where(StudyTeam.state == "playing")
+_OF_SEASON = _PLAYING.where(StudyTeam.season_id == bindparam("season"))
+_IN_CHANNEL = (
+    _PLAYING.join(StudyTeam.season)
+    .join(Season.team)
+    .where(Team.workspace_id == bindparam("workspace"), Team.channel == bindparam("channel"))
+)
 
 
 def latest_study(tx: Tx, channel: str) -> Study | None:
@@ -39,13 +50,12 @@ def study_meant(tx: Tx, request: Request) -> Study | None:
 
 
 def playing_in(tx: Tx, channel: str) -> StudyTeam | None:
-    playing = tx.select(StudyTeam).where(StudyTeam.state == "playing")
-    return tx.db.scalar(playing.join(StudyTeam.season).join(Season.team).where(Team.channel == channel))
+    return tx.db.scalar(_IN_CHANNEL, {"workspace": tx.workspace.id, "channel": channel})
 
 
 def team_of(tx: Tx, season: Season) -> StudyTeam | None:
     """The study team whose season this is, while it plays."""
-    return tx.db.scalar(tx.select(StudyTeam).where(StudyTeam.season_id == season.id, StudyTeam.state == "playing"))
+    return tx.db.scalar(_OF_SEASON, {"season": season.id})
 
 
 def season_of(team: StudyTeam) -> Season:

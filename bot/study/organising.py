@@ -16,7 +16,7 @@ from bot.study.closing import close_lobby, keep_open
 from bot.study.forming import match
 from bot.study.lookup import UNDER_WAY, choices_on_offer, open_studies, playing_in, require_organising, running_study
 from bot.study.settings import ADJUSTABLE, DEFAULTS, OPTIONS
-from bot.study.teams import add_note, close_if_full, drop
+from bot.study.teams import close_if_full, drop
 from bot.study.wording import lobby_post
 
 routes = Routes()
@@ -92,12 +92,10 @@ def stop(tx: Tx, request: Request) -> Message:
     study = require_organising(tx, request)
     if request.text and choose(request.text, ["now"], "option"):
         for team in study.teams:
-            if team.state == "playing":
+            if team.state in UNDER_WAY:
                 drop(tx, team, "study_stopped", "The study has been stopped, so this is the end. Thank you all.")
-            elif team.state == "forming":
-                add_note(team, "study_stopped")
     close_lobby(tx, study, f"<@{request.user}> closed the study.")
-    playing = sum(team.state in UNDER_WAY and "study_stopped" not in team.notes for team in study.teams)
+    playing = sum(team.state in UNDER_WAY for team in study.teams)
     if playing:
         end_now = command_button("End their rounds now", "study stop now", style="danger", study=study.id)
         return message(

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
+from sqlalchemy import func, select
+
 from bot.coaching.seasons import end_season, start_season
 from bot.coaching.settings import DEFAULTS, settings_of
 from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonResumed
@@ -15,6 +17,7 @@ from bot.slack.signals import ChannelLost
 from bot.slack.text import when
 from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
+from bot.store.tables.coaching import Round
 from bot.store.tables.study import Participant, Study, StudyTeam
 from bot.study import survey
 from bot.study.allocation import next_condition
@@ -79,8 +82,9 @@ def listen_again(tx: Tx, resumed: SeasonResumed) -> None:
 
 def close_if_full(tx: Tx, study: Study) -> None:
     """A team counts once it is past Round 0, since until then its place may come free again."""
+    first_rounds = select(func.count()).select_from(StudyTeam).join(Round, Round.season_id == StudyTeam.season_id)
     wanted = study.settings.get("teams")
-    if wanted and sum(bool(team.season and team.season.current.number) for team in study.teams) >= wanted:
+    if wanted and tx.db.scalar(first_rounds.where(StudyTeam.study_id == study.id, Round.number == 1)) >= wanted:
         close_lobby(tx, study, "The study has all the teams it needs.")
 
 
@@ -136,9 +140,13 @@ def drop_when_shut_out(tx: Tx, lost: ChannelLost) -> None:
 
 def drop(tx: Tx, team: StudyTeam, why: str, notice: str | None) -> None:
     add_note(team, why)
+    if not team.season:  # its room is still being made
+        team.state = "void"
+        _release(tx, team, members(tx, team))
+        return
     if notice:
-        tx.post(season_of(team).team.channel, message(notice))
-    end_season(tx, season_of(team))
+        tx.post(team.season.team.channel, message(notice))
+    end_season(tx, team.season)
 
 
 @routes.on(SeasonEnded)
@@ -161,13 +169,11 @@ def leave_with_season(tx: Tx, ended: SeasonEnded) -> None:
         why = _WHY_ENDED[team.notes[-1]]
         tell_organiser(tx, team.study, f"team {team.number} ended in round {season.current.number}, because {why}.")
     _release(tx, team, people)
-    tx.enqueue("study.match", {"study_id": team.study_id})
-    tx.emit(TeamSettled(team))
 
 
 def _release(tx: Tx, team: StudyTeam, people: Sequence[Participant]) -> None:
     """Whoever has met a condition would carry it into a second team, so only the others may join again."""
-    may_return = team.state == "void" and team.study.state == "open"
+    may_return = team.state == "void" and team.study.state == "open" and "study_stopped" not in team.notes
     for participant in people:
         step_away(tx, participant)
         text = "Your team's part in the study has ended early."
@@ -176,3 +182,5 @@ def _release(tx: Tx, team: StudyTeam, people: Sequence[Participant]) -> None:
         else:
             participant.state = "done"
             tx.post(participant.person, message(f"{text} There's nothing more to do. Thank you for taking part."))
+    tx.enqueue("study.match", {"study_id": team.study_id})
+    tx.emit(TeamSettled(team))

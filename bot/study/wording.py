@@ -1,5 +1,6 @@
-"""What people are told before they take part. None of it names a condition."""
+"""What people are told about a study. Only its last post names the conditions."""
 
+from bot.coaching.settings import ALL_POLICIES
 from bot.game.play import TIME_LIMIT
 from bot.slack.blocks import Message, button, message
 from bot.slack.text import count
@@ -40,6 +41,12 @@ def enrolment_notice(study: Study, by: str) -> str:
         "*It's up to you:* Any of you can take the team out with `/robot study leave`. "
         "Its scores so far stay in the results.\n"
     )
+
+
+def debriefing(study: Study) -> Message:
+    lines = [f"• {ALL_POLICIES.get(name, name)}" for name in study.settings["conditions"]]
+    opening = "The study has ended. It compared these ways of deciding how a team works, and each team had one:"
+    return message("\n".join([opening, *lines]))
 
 
 def join_button(study: Study, text: str) -> Json:

@@ -1,6 +1,9 @@
+import json
+
 import pytest
 
-from tests.study.support import join, room_of
+from bot.game.boards import load_boards
+from tests.study.support import join, room_of, use_boards
 
 
 @pytest.fixture
@@ -9,8 +12,19 @@ def olga(acme):
     return acme.add_person("olga")
 
 
+@pytest.fixture(scope="session")
+def short_boards(tmp_path_factory):
+    """A hundred boards of one clue and three words, which are quick to play."""
+    clues = [pair for board in load_boards(None).values() for pair in board.clues.items() if len(pair[1]) == 3]
+    path = tmp_path_factory.mktemp("boards") / "short.json"
+    path.write_text(json.dumps([{clue: words} for clue, words in dict(clues).items()][:100]))
+    return path
+
+
 @pytest.fixture
-def lobby(stage, acme, olga, admin, ana, ben, cy):
+def lobby(stage, acme, olga, admin, ana, ben, cy, short_boards, monkeypatch):
+    use_boards(stage, short_boards)
+    monkeypatch.setattr("bot.coaching.reports.upload_image", lambda *_, **__: None)  # charts are slow to draw
     return acme.add_channel("lobby", [olga, admin, ana, ben, cy])
 
 

@@ -6,7 +6,6 @@ from sqlalchemy import select
 
 from bot.game.boards import load_boards
 from bot.service.export import export_teams
-from bot.slack.signals import ForgetPerson
 from bot.store.tables.study import StudyTeam
 
 AGREE = "I agree, and want to join"
@@ -17,8 +16,9 @@ def open_clue(posts):
     text = next(post.text for post in reversed(posts) if "Board:" in post.text)
     number, of, clue = re.search(r"Clue (\d+) of (\d+): \*(.+?)\*", text).groups()
     words = set(text.rpartition("Board: ")[2].split(", "))
-    board = next(board for board in load_boards(None).values() if set(board.words) == words)
-    return board.clues[clue], sorted(words - set(board.clues[clue])), number == of
+    known = (board.clues[clue] for board in load_boards(None).values() if clue in board.clues)
+    right = next(answers for answers in known if words >= set(answers))
+    return right, sorted(words - set(right)), number == of
 
 
 def play_board(person, channel, clues_right=4):
@@ -58,7 +58,10 @@ def last_dm(person):
     return str(person.dms[-1])
 
 
-def forget(stage, person):
-    installation = stage.runtime.installations.find(person.workspace.id)
-    stage.runtime.transact(installation, lambda tx: tx.emit(ForgetPerson(person.id)))
-    stage.settle()
+def forget(person):
+    person.command(person.dm, "/robot forget-me")
+    person.press("forget.yes")
+
+
+def use_boards(stage, path):
+    stage.settings = stage.runtime.settings = stage.settings.model_copy(update={"boards_file": path})

@@ -4,7 +4,18 @@ import pytest
 
 from bot.coaching.settings import ALL_POLICIES
 from tests.helpers import exported
-from tests.study.support import AGREE, export, forget, join, last_dm, open_clue, play_board, room_of, study_teams
+from tests.study.support import (
+    AGREE,
+    export,
+    forget,
+    join,
+    last_dm,
+    open_clue,
+    play_board,
+    room_of,
+    study_teams,
+    use_boards,
+)
 
 
 def settings(stage):
@@ -75,6 +86,7 @@ def test_a_single_channel_guest_is_told_before_practising(acme, study, lobby):
 
 
 def test_someone_who_walks_away_from_practice_is_not_put_in_a_team(stage, study, lobby, ana, ben, cy):
+    use_boards(stage, None)
     ana.press(AGREE, within=lobby.posts[0])
     ana.say(ana.dm, f"!submit {open_clue(ana.dms)[0][0]}")
     stage.wait(minutes=16)
@@ -105,7 +117,7 @@ def test_someone_who_left_the_lobby_is_not_matched(stage, study, lobby, ana, ben
     elif how == "command":
         ana.press("Leave the study")
     else:
-        forget(stage, ana)
+        forget(ana)
     join(lobby, cy)
     assert study_teams(stage) == []
 
@@ -119,7 +131,7 @@ def test_stopping_tells_those_waiting_and_lets_a_team_finish(stage, room, lobby,
         play_board(ana, room)
     stage.wait(hours=25)
     assert exported(stage, room)["study"]["state"] == "finished"
-    assert "10.00 (1 team)" in last_dm(olga)
+    assert "3.00 (1 team)" in last_dm(olga)
 
 
 def test_stopping_now_ends_the_teams_too(stage, room, lobby, olga, ana):
@@ -129,6 +141,15 @@ def test_stopping_now_ends_the_teams_too(stage, room, lobby, olga, ana):
     assert "has been stopped" in room.posts[-1].text
     assert export(stage)["studies"][0]["state"] == "ended"
     assert exported(stage, room)["study"]["notes"] == ["study_stopped"]
+
+
+def test_stopping_now_while_a_room_is_being_made_starts_no_team(stage, slack, study, lobby, olga, ana, ben, cy):
+    slack.faults.rate_limit("conversations.invite")
+    join(lobby, ana, ben, cy)
+    olga.command(lobby, "/robot study stop now")
+    stage.wait(minutes=2)
+    assert ana.dms[-1].buttons == []
+    assert (export(stage)["teams"], export(stage)["studies"][0]["state"]) == ([], "ended")
 
 
 def test_a_lost_lobby_closes_the_study_and_a_moved_one_does_not(stage, study, lobby, olga, admin, ana):

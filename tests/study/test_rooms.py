@@ -5,7 +5,7 @@ import pytest
 from bot.slack import rooms
 from bot.slack.rooms import channel_name
 from tests.helpers import rounds_opened
-from tests.study.support import join, last_dm, open_clue, play_board, room_of, study_teams
+from tests.study.support import AGREE, join, last_dm, play_board, room_of, study_teams
 
 
 def made(acme):
@@ -34,15 +34,23 @@ def test_a_process_that_dies_just_after_creating_finds_its_channel(
             raise SystemExit
         save(work, **progress)
 
+    cy.press(AGREE, within=lobby.posts[0])
     stage.runs_jobs = False
-    with monkeypatch.context() as patch, pytest.raises(SystemExit):  # noqa: PT012
+    play_board(cy, cy.dm)
+    with monkeypatch.context() as patch:
         patch.setattr(rooms, "_save", die_before_saving)
-        cy.press("I agree, and want to join", within=lobby.posts[0])
-        for _ in range(5):
+        with pytest.raises(SystemExit):
             stage.settle()
-            cy.say(cy.dm, f"!submit {open_clue(cy.dms)[0][0]}")
     assert len(made(acme)) == 1
     stage.restart()
+    stage.wait(minutes=1)
+    assert made(acme) == [room_of(ana)]
+
+
+def test_a_channel_made_just_before_they_were_forbidden_is_used(stage, slack, acme, study, lobby, ana, ben, cy):
+    slack.faults.lose_reply("conversations.create")
+    join(lobby, ana, ben, cy)
+    acme.allows_new_channels = False
     stage.wait(minutes=1)
     assert made(acme) == [room_of(ana)]
 

@@ -7,13 +7,22 @@ from random import Random
 import pytest
 from sqlalchemy import select
 
-from bot.game.boards import load_boards
 from bot.store.tables.coaching import Season, Team
 from bot.store.tables.study import Participant
 from bot.study import teams
 from bot.study.allocation import next_condition
 from tests.helpers import exported, rounds_opened, scores
-from tests.study.support import boards_shown, export, forget, join, last_dm, play_board, room_of, study_teams
+from tests.study.support import (
+    boards_shown,
+    export,
+    forget,
+    join,
+    last_dm,
+    play_board,
+    room_of,
+    study_teams,
+    use_boards,
+)
 
 
 def test_conditions_come_in_permuted_blocks():
@@ -27,10 +36,9 @@ def test_conditions_come_in_permuted_blocks():
     assert all(160 < times < 240 for times in blocks.values())
 
 
-def test_nobody_meets_a_board_twice_even_with_just_enough(stage, lobby, olga, ana, ben, cy, tmp_path):
-    (tmp_path / "few.json").write_text(json.dumps([board.clues for board in load_boards(None).values()][:7]))
-    stage.settings = stage.settings.model_copy(update={"boards_file": tmp_path / "few.json"})
-    stage.restart()
+def test_nobody_meets_a_board_twice_even_with_just_enough(stage, lobby, olga, ana, ben, cy, short_boards, tmp_path):
+    (tmp_path / "few.json").write_text(json.dumps(json.loads(short_boards.read_text())[:7]))
+    use_boards(stage, tmp_path / "few.json")
     olga.command(lobby, "/robot study start rounds=3")
     join(lobby, ana, ben, cy)
     for _ in range(4):
@@ -87,7 +95,7 @@ def test_a_team_down_to_one_ends_and_keeps_its_rounds(stage, room, olga, ana, be
     cy.leave(room)
     assert "nothing more to do" in last_dm(ana)
     assert "too few" in last_dm(olga)
-    assert (exported(stage, room)["study"]["state"], scores(stage, room)) == ("dropped", [10, None])
+    assert (exported(stage, room)["study"]["state"], scores(stage, room)) == ("dropped", [3, None])
 
 
 def test_any_member_can_play_again_after_a_silent_board(stage, room, ana, ben, cy):
@@ -115,12 +123,12 @@ def test_an_archived_room_ends_the_team(stage, room, ana, ben):
 
 def test_forgetting_erases_the_person_and_keeps_the_team(stage, room, olga, ana, ben):
     play_board(ana, room)
-    forget(stage, ana)
-    forget(stage, olga)
+    forget(ana)
+    forget(olga)
     with stage.runtime.database.reading() as db:
         assert ana.id not in [*db.scalars(select(Participant.person)), *db.execute(select(Season.manager)).one()]
     play_board(ben, room)
-    assert scores(stage, room) == [10, 10, None]
+    assert scores(stage, room) == [3, 3, None]
 
 
 @pytest.mark.parametrize("answering", [4, 5])

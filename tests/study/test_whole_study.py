@@ -51,7 +51,9 @@ def test_fifteen_people_go_from_the_lobby_to_the_analysis(
     assert sorted(rooms) == sorted(PAPER_CONDITIONS)
     control = " ".join(map(str, rooms["control"].posts))
     assert not [d.label for d in dimensions_of(Workspace()) if d.label in control]
-    shown = " ".join(output.text for person in people for output in person.seen).lower()
+    debriefing = lobby.posts[-1].text
+    assert "dreamteam" in debriefing
+    shown = " ".join(output.text for person in people for output in person.seen if debriefing not in output.text)
     assert not [name for name in ("control:", "collective", "bandit", "dreamteam") if name in shown]
     assert "too little data" in last_dm(olga)
     assert export(stage)["studies"][0]["work_together_again"] == dict.fromkeys(PAPER_CONDITIONS)

@@ -4,7 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from statistics import fmean, stdev
+from statistics import fmean
+
+import numpy as np
 
 from bot.errors import Refusal
 from bot.slack.text import count, listed
@@ -136,8 +138,8 @@ def _describe(name: str, trials: Sequence[Trial], ended_early: int, scale: Scale
     histories = [trial.structures for trial in trials if trial.structures]
     changes = [
         sum(value != before.get(dimension, value) for dimension, value in after.items())
-        for history in histories
-        for before, after in pairwise(history)
+        for trial in trials
+        for before, after in pairwise(filter(None, [trial.start, *trial.structures]))
     ]
     return Condition(
         name=name,
@@ -145,7 +147,7 @@ def _describe(name: str, trials: Sequence[Trial], ended_early: int, scale: Scale
         ended_early=ended_early,
         outcomes=outcomes,
         mean=_mean(outcomes),
-        sd=stdev(outcomes) if len(outcomes) > 1 else None,
+        sd=float(np.std(outcomes, ddof=1)) if len(outcomes) > 1 else None,
         baseline_mean=_mean([value for trial in trials if (value := scale.covariate(trial)) is not None]),
         structures_tried=_mean([len({frozenset(one.items()) for one in history}) for history in histories]),
         changes_per_round=_mean(changes),

@@ -16,6 +16,7 @@ from bot.study.analysis.trials import Trial, trial_of
 
 _REQUIRED = ("channel", "policy", "round")
 _OTHER_NAMES = {"team": "channel", "condition": "policy"}
+_NO_TEAM = ("", "total", "totals", "grandtotal", "sum", "mean", "average")
 _LARGEST = 1e100  # squares of more would overflow
 _STATES = ("playing", "finished", "dropped", "void", "running", "paused", "stopped", "reset")
 
@@ -69,7 +70,8 @@ class _Sheet:
         return counts
 
     def _is_a_round(self, row: Row, header: Row) -> bool:
-        if not self._text(row, "policy") and not (self._text(row, "channel") and self._text(row, "round")):
+        has_team = fold(self._text(row, "channel")) not in _NO_TEAM
+        if not self._text(row, "policy") and not (has_team and self._text(row, "round")):
             self._reading.note(f"{self._table.where(row)} was skipped: it has no policy, and is not a team's round.")
             return False
         for name in _REQUIRED:

@@ -12,6 +12,7 @@ class Trial:
     baseline: float | None  # Round 0
     scores: list[float]  # of the later rounds that have ended with one
     structures: list[dict[str, str]] = field(default_factory=list)  # of the later rounds that were played
+    start: dict[str, str] = field(default_factory=dict)  # Round 0's structure
     study: str | None = None
     state: str = "finished"  # a study team's, or else the season's
     task: str = "own"  # game, own, or pulse when votes are analysed
@@ -40,6 +41,7 @@ def trial_of(team: tuple[str, str], season: Mapping[str, Any], measure: str) -> 
         baseline=next((round_[measure] for round_ in ended if not round_["number"]), None),
         scores=[round_[measure] for round_ in later if round_[measure] is not None],
         structures=[round_["structure"] for round_ in later if round_[measure] is not None and round_["structure"]],
+        start=next((round_["structure"] for round_ in ended if not round_["number"]), {}),
         study=str(study["id"]) if study else None,
         state=study.get("state") or season["state"],
         task=season["task"] if is_score else "pulse",
