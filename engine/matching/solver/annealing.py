@@ -24,6 +24,8 @@ from engine.matching.solver.swaps import SwapWalk
 LARGE_POOL = 100
 AGREEING_RUNS = 8  # with time to spare, stop once this many runs have found the same best
 LONGEST_RUN = 64  # times the usual work
+SHORTEST_RUN = 0.002  # seconds; even out of time, that makes better teams than none
+ROUNDING = 100 * TINY
 
 
 class Walk(Protocol):
@@ -39,56 +41,64 @@ class Walk(Protocol):
         """Walk on, and return the rate."""
 
 
-def anneal(goal: Goal, rules: Rules, start: Ints, rng: np.random.Generator, deadline: float, linger: bool) -> Ints:
-    """The best teams found from `start`, which keeps the rules. To `linger` is to use spare time until the deadline."""
-    search = _Search(goal, rules, rng)
-    runs, work = search.usual_effort()
-    best, record, agreeing = start, goal.score(start), 0
-    for run in itertools.count() if linger else range(runs):
-        effort = work
-        if linger:
-            effort *= min(2 ** (run // runs), LONGEST_RUN)
-            if effort * 4e-9 > deadline - monotonic():  # one long run does better than a few short ones
-                effort = work * LONGEST_RUN
-        labels = search.run(run, search.fresh_start(run, start, deadline), effort, deadline)
-        score = goal.score(labels)
-        if score > record + 100 * TINY:
-            agreeing = 0
-        if score > record:
-            best, record = labels, score
-        agreeing += score >= record - 100 * TINY
-        if monotonic() >= deadline - 1e-3 or (linger and agreeing >= AGREEING_RUNS and run + 1 >= runs):
-            break
-    return best
-
-
-class _Search:
+class Annealing:
     def __init__(self, goal: Goal, rules: Rules, rng: np.random.Generator) -> None:
         self.goal, self.rules, self.rng = goal, rules, rng
         self.team_size = max(rules.count / rules.teams, 2.0)
         self.swaps_suffice = rules.only_sizes and not goal.worst
 
-    def usual_effort(self) -> tuple[int, float]:
+    def warm_up(self) -> None:
+        """Build the tables and compile the walks, neither of which a deadline can cut short."""
+        labels = deal(self.rules, self.rng)
+        walks: list[Walk] = [self._swaps] if self.swaps_suffice else [self._swaps, self._exchanges]
+        for walk in walks:
+            walk.restart(labels)
+            walk.advance(1.0, 0)
+
+    def best_from(self, start: Ints, deadline: float, linger: bool) -> Ints:
+        """The best teams found. `start` must keep the rules. To `linger` is to use the time until the deadline."""
+        runs, work = self._usual_effort()
+        seconds_per_work = 1e-9 * (1 + self.rules.count / 250)  # large tables do not fit the processor's cache
+        best, record, agreeing = start, self.goal.score(start), 0
+        for run in itertools.count() if linger else range(runs):
+            effort = work * min(2 ** min(run // runs, 20), LONGEST_RUN)
+            last = linger and 4 * effort * seconds_per_work > deadline - monotonic()
+            if last:  # one long run does better than a few short ones
+                effort = work * LONGEST_RUN
+            labels = self._fresh_start(run, best, last, deadline)
+            labels = self._run(0 if last else run, labels, effort, deadline)
+            score = self.goal.score(labels)
+            if score > record + ROUNDING:
+                agreeing = 0
+            if score > record:
+                best, record = labels, score
+            agreeing += score >= record - ROUNDING
+            if monotonic() + SHORTEST_RUN >= deadline or agreeing >= AGREEING_RUNS:
+                break
+        return best
+
+    def _usual_effort(self) -> tuple[int, float]:
         """How many runs to make, and the work of each."""
         count = self.rules.count
-        work = min(8e5 * (count / 20) ** 3, max(6e8, 60.0 * count**2))
+        work = min(6e5 * (count / 20) ** 3, 2.5e8)
         if not self.swaps_suffice:
-            work = min(5 * work, max(1e9, work))
+            work = min((30 if self.goal.worst else 8) * work, 3.5e8)
         runs = 1 if count > 500 else 2 if self.swaps_suffice or count >= LARGE_POOL else 4
         return runs, max(work, 4e5) / runs
 
-    def fresh_start(self, run: int, start: Ints, deadline: float) -> Ints:
-        rules = self.rules
-        if rules.only_sizes:
-            lopsided = not self.goal.worst and run % 4 != 1 and (rules.most > rules.fewest).any()
-            lopsided = lopsided and self.goal.pairs.mean() > self.goal.typical_difference / 4
-            return deal(rules, self.rng, lopsided_sizes(rules, self.rng) if lopsided else None)
-        if run == 0:
-            return start
-        labels = repair(self.goal, rules, self.rng, 1, deadline)
-        return start if rules.broken_by(labels) else labels
+    def _fresh_start(self, run: int, best: Ints, last: bool, deadline: float) -> Ints:
+        rules, goal = self.rules, self.goal
+        if not rules.only_sizes:
+            labels = repair(goal, rules, self.rng, 1, deadline) if run else best
+            return best if rules.broken_by(labels) else labels
+        # With mostly positive weights a run keeps the sizes that it starts with, so runs start with different ones.
+        if goal.worst or goal.sample.mean() < goal.typical_difference / 4 or (run % 4 == 1 and not last):
+            return deal(rules, self.rng)
+        if run and (last or run % 4 == 3):
+            return self.rng.permutation(best)
+        return deal(rules, self.rng, lopsided_sizes(rules, self.rng))
 
-    def run(self, run: int, labels: Ints, work: float, deadline: float) -> Ints:
+    def _run(self, run: int, labels: Ints, work: float, deadline: float) -> Ints:
         """Swaps are much the quicker way to good teams; exchanges reach those that swaps cannot."""
         if self.swaps_suffice:
             return self._swap(labels, work, deadline)
@@ -135,12 +145,10 @@ def _cool(walk: Walk, labels: Ints, heat: float, work: float, deadline: float, s
     It hurries as needed to take at most `share` of the time left.
     """
     walk.restart(labels)
-    walk.advance(heat, 0)  # any compiling happens here, before the pace is measured
     stages = int(min(max(work**0.5 / 40, 20), 400))
     allowed = full = work / stages
     if deadline < math.inf:
-        # Even out of time, a few milliseconds make far better teams than none.
-        deadline = monotonic() + max((deadline - monotonic()) * share, 0.004)
+        deadline = monotonic() + max((deadline - monotonic()) * share, SHORTEST_RUN)
         allowed = min(full, 1e5)
     hottest = min(heat * 30, 1.0)
     for stage in range(stages):

@@ -7,15 +7,16 @@ from engine.matching.solver.problem import Goal, Rules
 from engine.matching.solver.sizes import Ints
 
 
-def seats_needed(rules: Rules) -> int:
-    return len(_people_under_rules(rules)) * rules.teams
+def entries_needed(rules: Rules) -> int:
+    """The size of `any_teams`'s program."""
+    return sum(len(constraint.people) for constraint in rules.constraints) * rules.teams
 
 
-def any_teams(rules: Rules, deadline: float, nodes: int | None) -> tuple[Ints | None, bool]:
+def any_teams(rules: Rules, deadline: float) -> tuple[Ints | None, bool]:
     """Teams that keep the rules, or None; and whether that is settled."""
     program, people = Program(), _people_under_rules(rules)
     seated, others = _seating(program, rules, people)
-    solution, settled = program.solve(deadline, nodes)
+    solution, settled = program.solve(deadline)
     if solution is None:
         return None, settled
     labels = np.full(rules.count, -1)
@@ -40,8 +41,7 @@ def best_by_assignment(goal: Goal, rules: Rules, deadline: float) -> tuple[Ints 
 
 
 def _people_under_rules(rules: Rules) -> Ints:
-    groups = (*rules.apart, *rules.together, *(quota.constraint for quota in rules.quotas))
-    return np.array(sorted({person for group in groups for person in group.people}), dtype=np.int64)
+    return np.array(sorted({person for group in rules.constraints for person in group.people}), dtype=np.int64)
 
 
 def _seating(program: Program, rules: Rules, people: Ints) -> tuple[Ints, Ints]:

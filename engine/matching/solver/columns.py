@@ -12,11 +12,14 @@ from engine.matching.solver.problem import Floats, Goal, Rules
 from engine.matching.solver.sizes import Ints
 
 ADDED_AT_ONCE = 1_000
+LARGEST_TEAM = 30
 
 
-def columns_needed(rules: Rules) -> int:
-    _, examples, _ = _kinds(rules)
-    return sum(math.comb(rules.count, size) for team in examples for size in _sizes(rules, team)[:64])
+def columns_needed(rules: Rules) -> float:
+    ranges = [_sizes(rules, team) for team in _kinds(rules)[1]]
+    if any(sizes[-1] > LARGEST_TEAM for sizes in ranges):
+        return math.inf
+    return sum(math.comb(rules.count, size) for sizes in ranges for size in sizes)
 
 
 def best_by_columns(goal: Goal, rules: Rules, known: Ints, deadline: float) -> tuple[Ints | None, bool]:
@@ -29,7 +32,7 @@ def best_by_columns(goal: Goal, rules: Rules, known: Ints, deadline: float) -> t
     if listed is None:
         return None, False
     rows, gains = listed
-    needs = np.concatenate([np.ones(rules.count), copies])
+    needs = np.concatenate([np.ones(rules.count), copies.astype(np.float64)])
     relaxed = _relax(rows, gains, needs, _columns_of(known, kind_of, rows), deadline)
     if relaxed is None:
         return None, False
@@ -64,7 +67,7 @@ def _sizes(rules: Rules, team: int) -> range:
 
 
 def _combinations(count: int, size: int) -> NDArray[np.int32]:
-    """As `itertools.combinations`, which is some thirty times slower."""
+    """As `itertools.combinations`, which is much slower."""
     teams = np.zeros((1, 0), dtype=np.int32)
     for seat in range(size):
         lowest = teams[:, -1] + 1 if seat else np.zeros(1, dtype=np.int32)
@@ -113,7 +116,8 @@ def _scores(goal: Goal, teams: NDArray[np.int32]) -> Floats:
         (np.minimum if goal.worst else np.add)(scores, goal.pairs[teams[:, one], teams[:, other]], out=scores)
         if goal.repeat_cost:
             repeats += goal.previous[teams[:, one]] == goal.previous[teams[:, other]]
-    return scores - goal.repeat_cost * repeats
+    scores -= goal.repeat_cost * repeats
+    return scores
 
 
 def _columns_of(labels: Ints, kind_of: Ints, rows: Any) -> Ints:

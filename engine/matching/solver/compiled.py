@@ -9,12 +9,15 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loops allocate nothing, so they need no reference counts (_nrt), which are slow to compile and to run.
-OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 # Exponential variates by quantile: looking one up is much quicker than a logarithm.
 EXPONENTIALS = -np.log((np.arange(4096) + 0.5) / 4096)
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)  # Knuth's 64-bit generator
-TOP_12_BITS = np.uint64(52)
+TOP_12_BITS, HALF = np.uint64(52), np.uint64(32)  # shifts: its low bits are not random
+
+# Numba compiles a subroutine again for each kind of integer, and each literal, that it is given.
+signed = cast(Callable[[Any], int], np.int64)
 
 # Weights are scaled to at most 1, so a smaller change than this is rounding.
 TINY = 1e-13
@@ -30,4 +33,5 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """A function that only kernels call. Keep it in their file: numba's cache does not notice changes elsewhere."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(**options)(function))

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.matching.solver.compiled import EXPONENTIALS, INCREMENT, MULTIPLIER, TINY, kernel, subroutine
+from engine.matching.solver.compiled import EXPONENTIALS, HALF, INCREMENT, MULTIPLIER, TINY, kernel, signed, subroutine
 from engine.matching.solver.problem import Floats, Goal, Rules, teammates
 from engine.matching.solver.sizes import Ints
 from engine.matching.solver.starts import Indices, favourites, seat
 
-HALF = np.uint64(32)
+FAVOURITES, FAVOURITES_FROM = 32, 60  # in a smaller pool, every team is worth trying
 LEAD, PRICE = 0, 1
 
 
@@ -50,9 +50,9 @@ class _Teams(NamedTuple):
 class ExchangeWalk:
     def __init__(self, goal: Goal, rules: Rules, rng: np.random.Generator, by_favourites: bool = True) -> None:
         self.rules = rules
-        self.first_rate = 0.3 / rules.count**0.8
-        self.last_rate = self.first_rate / 16
-        liked = favourites(goal, rng) if by_favourites else np.zeros((rules.count, 0), dtype=np.uint32)
+        self.first_rate = 0.2 / rules.count**0.75
+        self.last_rate = self.first_rate / 8
+        liked = favourites(goal, FAVOURITES if by_favourites and rules.count >= FAVOURITES_FROM else 0, rng)
         self.random = rng.integers(2**63, size=1, dtype=np.uint64)
         self.given = _Given(
             goal.pairs, goal.worst, goal.previous, goal.repeat_cost, liked,
@@ -80,7 +80,7 @@ class ExchangeWalk:
         return uphill / max(steps, 1)
 
     def repair(self, price: float, work: int) -> int:
-        """Look only for teams that keep the rules; return the faults left."""
+        """Look only for teams that keep the rules; return the faults left. `advance` then needs a `restart`."""
         self.teams.totals[PRICE] = price
         _walk(self.given, self.teams, 1.0, work, True)
         return int(self.teams.faults.sum())
@@ -89,7 +89,7 @@ class ExchangeWalk:
 @subroutine
 def _draw(random: NDArray[np.uint64], bound: int) -> int:
     random[0] = random[0] * MULTIPLIER + INCREMENT
-    return np.int64(((random[0] >> HALF) * np.uint64(bound)) >> HALF)  # type: ignore[return-value]
+    return signed(((random[0] >> HALF) * np.uint64(bound)) >> HALF)
 
 
 @subroutine
@@ -183,7 +183,7 @@ def _faults(given: _Given, teams: _Teams, team: int, staying: int, source: int, 
 def _exchange(teams: _Teams, a: int, stay_a: int, b: int, stay_b: int) -> None:
     from_a, from_b = teams.sizes[a] - stay_a, teams.sizes[b] - stay_b
     for mover in range(from_a if from_a > from_b else from_b):
-        i = np.int64(teams.members[a, stay_a + mover]) if mover < from_a else -1
+        i = signed(teams.members[a, stay_a + mover]) if mover < from_a else -1
         if mover < from_b:
             j = teams.members[b, stay_b + mover]
             teams.members[a, stay_a + mover], teams.seats[j], teams.labels[j] = j, stay_a + mover, a
@@ -197,14 +197,14 @@ def _choose(given: _Given, teams: _Teams, i: int, a: int, b: int) -> tuple[int, 
     """Set aside i, and others from both teams until the sizes fit. Return how many stay in each."""
     size_a, size_b = teams.sizes[a], teams.sizes[b]
     stay_a, stay_b = _set_aside(given.next_in_block, teams.members, teams.seats, a, size_a, i), size_b
-    whim = _draw(teams.random, np.int64(64))
+    whim = _draw(teams.random, signed(64))
     for _ in range(8):
         new_a, new_b = stay_a + size_b - stay_b, stay_b + size_a - stay_a
         if stay_b > 0 and (new_a < given.fewest[a] or new_b > given.most[b] or (stay_b == size_b and whim >= 24)):
-            j = np.int64(teams.members[b, _draw(teams.random, stay_b)])
+            j = signed(teams.members[b, _draw(teams.random, stay_b)])
             stay_b = _set_aside(given.next_in_block, teams.members, teams.seats, b, stay_b, j)
-        elif stay_a > 0 and (new_b < given.fewest[b] or new_a > given.most[a] or whim % 16 == 0):
-            j = np.int64(teams.members[a, _draw(teams.random, stay_a)])
+        elif stay_a > 0 and (new_b < given.fewest[b] or new_a > given.most[a] or whim % 8 == 0):
+            j = signed(teams.members[a, _draw(teams.random, stay_a)])
             stay_a = _set_aside(given.next_in_block, teams.members, teams.seats, a, stay_a, j)
             whim |= 1
         else:
@@ -227,7 +227,7 @@ def _walk(given: _Given, teams: _Teams, heat: float, work: int, repairing: bool)
         steps += 1
         if steps % 64 == 0 and not repairing:
             price = price * 1.05 if faults and price < 1e12 else price / 1.05 if price > 2 else price
-        dice = _draw(random, np.int64(4096))
+        dice = _draw(random, signed(4096))
         i, b = _draw(random, count), _draw(random, team_count)
         if faults and (repairing or dice % 4 == 0):
             suspect = (suspect + (dice % 64 == 0)) % team_count
@@ -235,7 +235,7 @@ def _walk(given: _Given, teams: _Teams, heat: float, work: int, repairing: bool)
                 suspect = suspect + 1 if suspect + 1 < team_count else 0
                 work -= 1
             if teams.sizes[suspect] and dice % 16 != 4:
-                i = np.int64(teams.members[suspect, _draw(random, teams.sizes[suspect])])
+                i = signed(teams.members[suspect, _draw(random, teams.sizes[suspect])])
             else:
                 b = suspect
         elif dice >= 1024 and given.favourites.shape[1]:
@@ -250,19 +250,20 @@ def _walk(given: _Given, teams: _Teams, heat: float, work: int, repairing: bool)
         work -= effort
         if stay_a + from_b > room or stay_b + from_a > room:
             continue
-        gain_a, lowest_a, work_a = _gain(given, teams, a, stay_a, b, stay_b)
-        gain_b, lowest_b, work_b = _gain(given, teams, b, stay_b, a, stay_a)
-        work -= work_a + work_b
-        gain = 0.0 if repairing else gain_a + gain_b
+        gain = lowest_a = lowest_b = 0.0
+        if not repairing:
+            gain_a, lowest_a, work_a = _gain(given, teams, a, stay_a, b, stay_b)
+            gain_b, lowest_b, work_b = _gain(given, teams, b, stay_b, a, stay_a)
+            gain, work = gain_a + gain_b, work - work_a - work_b
         slack = gain + heat * EXPONENTIALS[_draw(random, len(EXPONENTIALS))]
         if slack + heat * price * (teams.faults[a] + teams.faults[b]) < 0:
             continue
         work -= effort + 20 * given.categories.shape[1]
-        faults_a = _faults(given, teams, a, stay_a, b, stay_b, np.int64(1))
-        faults_b = _faults(given, teams, b, stay_b, a, stay_a, np.int64(1))
+        faults_a = _faults(given, teams, a, stay_a, b, stay_b, signed(1))
+        faults_b = _faults(given, teams, b, stay_b, a, stay_a, signed(1))
         if slack < heat * price * (faults_a + faults_b):
-            _faults(given, teams, a, stay_a, b, stay_b, np.int64(-1))
-            _faults(given, teams, b, stay_b, a, stay_a, np.int64(-1))
+            _faults(given, teams, a, stay_a, b, stay_b, signed(-1))
+            _faults(given, teams, b, stay_b, a, stay_a, signed(-1))
             continue
         _exchange(teams, a, stay_a, b, stay_b)
         teams.lowest[a], teams.lowest[b] = lowest_a, lowest_b

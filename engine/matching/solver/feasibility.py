@@ -7,67 +7,76 @@ from time import monotonic
 
 import numpy as np
 
-from engine.matching.solver.assignment import any_teams, seats_needed
-from engine.matching.solver.conflicts import Constraint, Infeasible
+from engine.matching.solver.assignment import any_teams, entries_needed
+from engine.matching.solver.conflicts import MOST_LISTED, Constraint, Infeasible
 from engine.matching.solver.problem import Goal, Rules
 from engine.matching.solver.repair import repair
 from engine.matching.solver.sizes import Ints
+from engine.matching.solver.starts import deal
 
-QUICK_TRIES, LONG_TRIES = 12, 120
-MOST_SEATS = 2_500  # people under a rule × teams: past this, HiGHS can take minutes to give up
-MOST_NODES = 300
-MOST_CHECKS = 80
+QUICK_TRIES = 6
+LONG_TRIES_TIMES_PEOPLE = 100_000  # a try's work grows with the pool
+SMALL_PROGRAM, LARGE_PROGRAM = 3_000, 100_000  # entries
+PATIENCE = 5.0  # seconds for HiGHS, which could otherwise spend hours on a question of this kind
 
 
 def feasible_teams(goal: Goal, rules: Rules, rng: np.random.Generator, deadline: float, insist: bool) -> Ints:
-    """Teams that keep the rules. With `insist`, only the deadline stops the attempt to settle the question."""
+    """Teams that keep the rules. With `insist`, HiGHS may take until the deadline to settle the question."""
     if rules.only_sizes:
-        return repair(goal, rules, rng, 1, deadline)
-    if conflict := _plain_conflict(rules):
-        raise Infeasible(conflict)
+        return deal(rules, rng)
+    if _plain_conflict(rules):
+        raise explain(rules, deadline)
     labels = repair(goal, rules, rng, QUICK_TRIES, deadline)
     if not (broken := rules.broken_by(labels)):
         return labels
-    halfway = (monotonic() + deadline) / 2
+    soon = _part_of(deadline, 0.25, PATIENCE / 4)
     for part in (*_surroundings(rules, broken), rules):
-        patient = insist and part is rules
-        if seats_needed(part) <= MOST_SEATS * (20 if patient else 1):
-            found, settled = any_teams(part, deadline if patient else halfway, None if patient else MOST_NODES)
-            if found is None and settled:
-                raise explain(goal, part, rng, deadline)
-            if found is not None and not rules.broken_by(found):
-                return found
-    labels = repair(goal, rules, rng, LONG_TRIES * (1 if deadline == math.inf else 20), deadline)
-    if still_broken := rules.broken_by(labels):
-        raise Infeasible(min(broken, still_broken, key=len), proven=False)
-    return labels
+        if entries_needed(part) <= SMALL_PROGRAM and _disproved(part, soon):
+            raise explain(part, deadline)
+    fits = entries_needed(rules) <= LARGE_PROGRAM
+    tries = LONG_TRIES_TIMES_PEOPLE // rules.count * (1 if deadline == math.inf else 100)
+    labels = repair(goal, rules, rng, tries, _part_of(deadline, 0.7 if fits else 1.0))
+    if not (still_broken := rules.broken_by(labels)):
+        return labels
+    if fits:
+        found, settled = any_teams(rules, deadline if insist else _part_of(deadline, 1.0, PATIENCE))
+        if found is None and settled:
+            raise explain(rules, deadline)
+        if found is not None and not rules.broken_by(found):
+            return found
+    hardest = min(broken, still_broken, key=len)
+    if rules.size_constraint in hardest:  # sizes alone are never the trouble
+        hardest += rules.together or rules.constraints
+    raise Infeasible(list(dict.fromkeys(hardest)), proven=False)
 
 
-def explain(goal: Goal, rules: Rules, rng: np.random.Generator, deadline: float) -> Infeasible:
+def explain(rules: Rules, deadline: float) -> Infeasible:
     """Cut rules that are proven impossible down to a few that still are."""
-    if conflict := _plain_conflict(rules):
-        return Infeasible(conflict)
-    kept, checks = _constraints(rules), 0
-    chunk = len(kept)
+    plain = _plain_conflict(rules)
+    if len(plain) > MOST_LISTED:
+        return Infeasible(plain)
+    kept = [constraint for constraint in plain or rules.constraints if constraint.kind != "size"]
+    chunk, deadline = len(kept), _part_of(deadline, 1.0, PATIENCE)
     while chunk > 1:
         chunk, start = (chunk + 1) // 2, 0
-        while start < len(kept) and checks < MOST_CHECKS and monotonic() < deadline:
-            fewer = _only(rules, kept[:start] + kept[start + chunk :])
-            checks += 1
-            if fewer.broken_by(repair(goal, fewer, rng, 2, deadline)) and _disproved(fewer, deadline):
+        while start < len(kept) and monotonic() < deadline:
+            if _disproved(_only(rules, kept[:start] + kept[start + chunk :]), deadline):
                 del kept[start : start + chunk]
             else:
                 start += chunk
-    return Infeasible([*kept, rules.size_constraint])
+    return Infeasible(_plain_conflict(_only(rules, kept)) or [*kept, rules.size_constraint])
+
+
+def _part_of(deadline: float, share: float, most_seconds: float = math.inf) -> float:
+    now = monotonic()
+    return now + min((deadline - now) * share, most_seconds)
 
 
 def _disproved(rules: Rules, deadline: float) -> bool:
-    found, settled = any_teams(rules, deadline, MOST_NODES)
+    if rules.only_sizes:
+        return False
+    found, settled = any_teams(rules, deadline)
     return found is None and settled
-
-
-def _constraints(rules: Rules) -> list[Constraint]:
-    return [*rules.apart, *rules.together, *(quota.constraint for quota in rules.quotas)]
 
 
 def _only(rules: Rules, constraints: Iterable[Constraint]) -> Rules:
@@ -83,13 +92,13 @@ def _only(rules: Rules, constraints: Iterable[Constraint]) -> Rules:
 def _surroundings(rules: Rules, broken: Sequence[Constraint]) -> list[Rules]:
     """Ever wider parts of the rules around a broken one: in a large pool, only a part is small enough to disprove."""
     people = set(next((constraint.people for constraint in broken if constraint.people), ()))
-    everything = _constraints(rules)
+    everything = rules.constraints
     parts: list[Rules] = []
     for _ in range(3):
         for group in [group for group in (*rules.apart, *rules.together) if not people.isdisjoint(group.people)]:
             people.update(group.people)
         near = [constraint for constraint in everything if people.issuperset(constraint.people)]
-        if len(near) < len(everything) and (not parts or len(near) > len(_constraints(parts[-1]))):
+        if len(near) < len(everything) and (not parts or len(near) > len(parts[-1].constraints)):
             parts.append(_only(rules, near))
     return parts
 
@@ -116,8 +125,9 @@ def _plain_conflict(rules: Rules) -> list[Constraint]:
     for quota in rules.quotas if rules.together else ():
         held = np.bincount(blocks[list(quota.constraint.people)])
         if held.max() > quota.most.max():
-            return [*joining([held.argmax()]), quota.constraint, size]
+            return [*joining([int(held.argmax())]), quota.constraint, size]
     refused = rules.clashes.sum(axis=1)
-    if rules.count - refused.max() < rules.fewest.min():
-        return [*(group for group in rules.apart if refused.argmax() in group.people), size]
+    loneliest = int(refused.argmax())
+    if rules.count - refused[loneliest] < rules.fewest.min():
+        return [*(group for group in rules.apart if loneliest in group.people), size]
     return []

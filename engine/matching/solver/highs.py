@@ -28,14 +28,14 @@ def time_options(deadline: float) -> dict[str, Any]:
 
 
 def maximise(
-    gains: Floats, ceilings: Floats, rows: Any, low: Floats, high: Floats, deadline: float, nodes: int | None = None
+    gains: Floats, ceilings: Floats, rows: Any, low: Floats, high: Floats, deadline: float
 ) -> tuple[Ints | None, bool]:
     """The best solution found, and whether it is settled that there is no better (or, for None, none at all)."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     if monotonic() >= deadline:
         return None, False
-    options = {"mip_rel_gap": 0.0, "node_limit": nodes, **time_options(deadline)}
+    options = {"mip_rel_gap": 0.0, **time_options(deadline)}
     result = milp(
         -gains,
         integrality=1,
@@ -72,10 +72,10 @@ class Program:
         self._bounds.append((np.broadcast_to(low, shape).ravel(), np.broadcast_to(high, shape).ravel()))
         self._rows += rows.size
 
-    def solve(self, deadline: float, nodes: int | None = None) -> tuple[Ints | None, bool]:
+    def solve(self, deadline: float) -> tuple[Ints | None, bool]:
         from scipy.sparse import csc_array
 
         row, column, value = map(np.concatenate, zip(*self._entries, strict=True))
         low, high = map(np.concatenate, zip(*self._bounds, strict=True))
         rows = csc_array((value.astype(np.float64), (row, column)), shape=(self._rows, self._variables))
-        return maximise(np.concatenate(self._gains), np.concatenate(self._ceilings), rows, low, high, deadline, nodes)
+        return maximise(np.concatenate(self._gains), np.concatenate(self._ceilings), rows, low, high, deadline)

@@ -116,6 +116,8 @@ def read_rules(
 
 def _read_sizes(name: str, sizes: Sizes, teams: int) -> Ints:
     ceiling = 2**31  # far past any headcount, and safe to add up
+    if isinstance(sizes, np.ndarray):
+        sizes = sizes.tolist()
     if isinstance(sizes, Iterable) and not isinstance(sizes, str):
         listed = _one_each(name, sizes, teams, "team")
         return np.array([min(whole_number(name, size, 0), ceiling) for size in listed], dtype=np.int64)

@@ -48,6 +48,11 @@ class Rules:
         return len(self.fewest)
 
     @property
+    def constraints(self) -> list[Constraint]:
+        """All but the sizes."""
+        return [*self.apart, *self.together, *(quota.constraint for quota in self.quotas)]
+
+    @property
     def only_sizes(self) -> bool:
         return not (self.apart or self.together or self.quotas)
 

@@ -24,7 +24,7 @@ def repair(goal: Goal, rules: Rules, rng: np.random.Generator, tries: int, deadl
     walk.restart(labels)
     fewest_faults = np.inf
     for attempt, price in zip(range(tries), itertools.cycle(PRICES)):
-        if attempt % (4 * len(PRICES)) == 0 and attempt:
+        if attempt % (16 * len(PRICES)) == 0 and attempt:
             walk.restart(deal(rules, rng))
         faults = walk.repair(price, WORK_PER_PERSON * rules.count)
         if faults < fewest_faults:

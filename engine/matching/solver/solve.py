@@ -19,6 +19,7 @@ from engine.matching.solver.sizes import Ints, whole_number
 QUICK_STEPS, EXACT_STEPS = 3e6, 1.5e9
 MOST_COLUMNS = 2_000_000
 MOST_FOR_ASSIGNMENT = 30
+LEAST_SHARE = 0.2  # of the time limit is left for searching, even when compiling took it all
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,37 +75,50 @@ def partition(
     rules = read_rules(len(goal.pairs), teams, min_size, max_size, apart, together, spread)
     if rules.count == 0:
         return Partition(np.zeros(0, dtype=np.int64), 0.0, True)
-    # The margin is for checking and scoring the answer.
-    deadline = math.inf if time_limit is None else began + 0.98 * time_limit - 4e-9 * rules.count**2
-    labels, optimal = _solve(goal, rules, rng, deadline, exact)
+    if rules.only_sizes and rules.teams > rules.count:
+        # The search would be lost among empty teams. Only those that need people, and the roomiest, can matter.
+        useful = np.sort(np.lexsort((-rules.most, rules.fewest == 0))[: rules.count])
+        fewer = Rules(rules.count, rules.fewest[useful], rules.most[useful])
+        labels, optimal = _solve(goal, fewer, rng, began, time_limit, exact)
+        labels = useful[labels]
+    else:
+        labels, optimal = _solve(goal, rules, rng, began, time_limit, exact)
     if broken := rules.broken_by(labels):
         raise RuntimeError(f"A fault in the solver broke a constraint of the kind {broken[0].kind!r}.")
     return Partition(labels, goal.value(labels), optimal)
 
 
-def _solve(goal: Goal, rules: Rules, rng: np.random.Generator, deadline: float, exact: bool) -> tuple[Ints, bool]:
+def _solve(
+    goal: Goal, rules: Rules, rng: np.random.Generator, began: float, time_limit: float | None, exact: bool
+) -> tuple[Ints, bool]:
     # These import numba.
-    from engine.matching.solver.annealing import anneal
+    from engine.matching.solver.annealing import Annealing
     from engine.matching.solver.feasibility import explain, feasible_teams
     from engine.matching.solver.subsets import best_by_subsets, steps_needed
 
+    seconds = math.inf if time_limit is None else float(time_limit)
+    deadline = began + 0.98 * seconds - 4e-9 * rules.count**2  # the margin is for checking and scoring the answer
     if rules.most.max() < 2 or np.count_nonzero(rules.most) == 1 or not (goal.repeat_cost or goal.pairs.any()):
         return feasible_teams(goal, rules, rng, deadline, exact), True  # all teams are equally good
     steps = steps_needed(rules)
     if steps <= QUICK_STEPS or (exact and steps <= min(EXACT_STEPS, 2e8 * (deadline - monotonic()))):
         labels = best_by_subsets(goal, rules, rng)
         if labels is None:
-            raise explain(goal, rules, rng, deadline)
+            raise explain(rules, deadline)
         return labels, True
     by_columns = exact and columns_needed(rules) <= MOST_COLUMNS
     provable = by_columns or (exact and rules.count <= MOST_FOR_ASSIGNMENT)
-    if exact and not provable and deadline == math.inf:
+    if exact and not provable and seconds == math.inf:
         raise ValueError(
             f"This is too large to prove: exact=True takes up to {MOST_FOR_ASSIGNMENT} people, or up to "
             f"{MOST_COLUMNS:,} possible teams. Lower max_size, or leave exact out."
         )
+    annealing = Annealing(goal, rules, rng)
+    if seconds < math.inf:
+        annealing.warm_up()
+        deadline = max(deadline, monotonic() + LEAST_SHARE * seconds)
     start = feasible_teams(goal, rules, rng, deadline, exact)
-    known = anneal(goal, rules, start, rng, deadline, linger=deadline < math.inf and not provable)
+    known = annealing.best_from(start, deadline, linger=seconds < math.inf and not provable)
     if not provable:
         return known, False
     labels, proven = (

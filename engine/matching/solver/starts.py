@@ -10,9 +10,6 @@ from engine.matching.solver.sizes import Ints, evenest_sizes
 
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code need not allow for counting from the end
 
-FAVOURITES = 32
-FAVOURITES_FROM = 60
-
 
 def deal(rules: Rules, rng: np.random.Generator, sizes: Ints | None = None) -> Ints:
     """Random teams, as equal in size as allowed. Blocks are whole; other rules may be broken."""
@@ -58,16 +55,16 @@ def seat(labels: Ints, teams: int, room: int) -> tuple[Indices, Ints, Ints]:
     return members, sizes, seats
 
 
-def favourites(goal: Goal, rng: np.random.Generator) -> Indices:
-    """Each person's best partners, best first; none in a pool small enough to try every team."""
+def favourites(goal: Goal, each: int, rng: np.random.Generator) -> Indices:
+    """Each person's best partners, best first."""
     count = len(goal.pairs)
-    chosen = np.empty((count, FAVOURITES if count >= FAVOURITES_FROM else 0), dtype=np.uint32)
+    chosen = np.empty((count, each), dtype=np.uint32)
     for start in range(0, count if chosen.size else 0, 64):
         rows = slice(start, start + 64)
         columns = rng.permutation(count)  # or ties would give everyone the same favourites
         costs = -goal.pairs[rows].take(columns, axis=1)
         if goal.repeat_cost:
             costs += goal.repeat_cost * (goal.previous[rows, None] == goal.previous[columns])
-        top = np.argpartition(costs, FAVOURITES, axis=1)[:, :FAVOURITES]
+        top = np.argpartition(costs, each, axis=1)[:, :each]
         chosen[rows] = columns[np.take_along_axis(top, np.take_along_axis(costs, top, 1).argsort(axis=1), 1)]
     return chosen

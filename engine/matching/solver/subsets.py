@@ -43,7 +43,8 @@ def _allowed(rules: Rules, bits: Ints) -> NDArray[np.bool_]:
     subsets = np.arange(2**rules.count)
 
     def held(people: tuple[int, ...]) -> NDArray[np.uint8]:
-        return np.bitwise_count(subsets & bits[list(people)].sum())
+        counts: NDArray[np.uint8] = np.bitwise_count(subsets & bits[list(people)].sum())
+        return counts
 
     sizes = np.bitwise_count(subsets)
     allowed = (rules.fewest[:, None] <= sizes) & (sizes <= rules.most[:, None])

@@ -7,18 +7,22 @@ from numpy.typing import NDArray
 
 from engine.matching.solver.compiled import (
     EXPONENTIALS,
+    HALF,
     INCREMENT,
     MULTIPLIER,
     TINY,
     TOP_12_BITS,
     kernel,
+    signed,
     subroutine,
 )
 from engine.matching.solver.problem import Floats, Goal, Rules
 from engine.matching.solver.sizes import Ints
-from engine.matching.solver.starts import Indices, seat
+from engine.matching.solver.starts import Indices, favourites, seat
 
 NOBODY = -1
+MANY_TEAMS = 200  # from here, a team visits mostly the teams of its members' favourites
+FAVOURITES = 16
 
 
 class _Quotas(NamedTuple):
@@ -41,6 +45,9 @@ class SwapWalk:
             self.pairs = np.where(rules.clashes, -forbidding, goal.pairs)
             bound = np.flatnonzero(rules.next_in_block != np.arange(rules.count))
             self.pairs[bound, rules.next_in_block[bound]] = self.pairs[rules.next_in_block[bound], bound] = forbidding
+        by_favourites = rules.teams >= MANY_TEAMS and rules.count >= rules.teams
+        self.favourites = favourites(goal, FAVOURITES if by_favourites else 0, rng)
+        self.turns = FAVOURITES * rules.count // rules.teams if by_favourites else rules.teams
         self.floors = 2 * self.pairs.min(axis=1)
         self.random = rng.integers(2**63, size=1, dtype=np.uint64)
 
@@ -59,12 +66,11 @@ class SwapWalk:
 
     def advance(self, heat: float, work: int) -> float:
         uphill, visits = _walk(
-            self.pairs, self.floors, self.rules.fewest, self.rules.most, self.quotas,
+            self.pairs, self.floors, self.favourites, self.turns, self.rules.fewest, self.rules.most, self.quotas,
             self.worth, self.members, self.sizes, self.labels, self.best, self.lead,
             self.cursor, self.pulls, self.random, heat, work,
         )  # fmt: skip
-        teams = self.rules.teams
-        return uphill * teams * (teams - 1) / (2 * max(visits, 1) * self.rules.count)
+        return uphill * self.rules.teams * (self.turns - 1) / (2 * max(visits, 1) * self.rules.count)
 
 
 @subroutine
@@ -95,18 +101,24 @@ def _recount(quotas: _Quotas, person: int, old: int, new: int) -> None:
 
 @kernel
 def _walk(  # noqa: C901  (split up, the loop runs slower and takes longer to compile)
-    pairs: Floats, floors: Floats, fewest: Ints, most: Ints, quotas: _Quotas | None,
+    pairs: Floats, floors: Floats, liked: Indices, turns: int, fewest: Ints, most: Ints, quotas: _Quotas | None,
     worth: Floats, members: Indices, sizes: Ints, labels: Ints, best: Ints, lead: Floats,
     cursor: Ints, pulls: Floats, random: NDArray[np.uint64], heat: float, work: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Visit pairs of teams in turn, offering each member of one their best way into the other."""
     teams, count = worth.shape
-    state, ahead, a, b = random[0], lead[0], cursor[0], cursor[1]
+    state, ahead, a, turn = random[0], lead[0], cursor[0], cursor[1]
     uphill = visits = 0
     while work > 0:
-        b += 1
-        if b == teams:
-            a, b = (a + 1) % teams, 0
+        b = turn = turn + 1
+        if turn == turns:
+            a, b, turn = (a + 1) % teams, 0, 0
+        if liked.shape[1]:
+            state = state * MULTIPLIER + INCREMENT
+            dice = signed(state >> HALF)
+            b = dice // 8 % teams
+            if sizes[a] and dice % 8:
+                b = labels[liked[members[a, turn % sizes[a]], turn // sizes[a] % liked.shape[1]]]
         if a == b:
             continue
         visits += 1
@@ -127,7 +139,7 @@ def _walk(  # noqa: C901  (split up, the loop runs slower and takes longer to co
             # Moving alone pulls nobody back; a swap has to beat that.
             alone = needed < 0 and sizes[a] > fewest[a] and sizes[b] < most[b]
             if quotas is not None:
-                alone = alone and _keeps_quotas(quotas, np.int64(i), np.int64(NOBODY), a, b)
+                alone = alone and _keeps_quotas(quotas, signed(i), signed(NOBODY), a, b)
             needed = 0.0 if alone else needed
             partner = NOBODY
             if strongest - floors[i] > needed:  # usually no partner could be good enough, and none is tried
@@ -135,12 +147,12 @@ def _walk(  # noqa: C901  (split up, the loop runs slower and takes longer to co
                 for seat_b in range(sizes[b]):
                     pull = pulls[seat_b] - 2 * pairs[i, members[b, seat_b]]
                     if pull > needed and (
-                        quotas is None or _keeps_quotas(quotas, np.int64(i), np.int64(members[b, seat_b]), a, b)
+                        quotas is None or _keeps_quotas(quotas, signed(i), signed(members[b, seat_b]), a, b)
                     ):
                         needed, partner = pull, seat_b
             if partner == NOBODY and not alone:
                 continue
-            if -TINY < gain + needed < TINY and np.int64(state >> TOP_12_BITS) % 64 * count > 1024:
+            if -TINY < gain + needed < TINY and signed(state >> TOP_12_BITS) % 64 * (count + 32) > 1024:
                 continue  # where most weights are equal, steps that change nothing would take all the time
             j = i if partner == NOBODY else members[b, partner]
             swapped = 0.0 if partner == NOBODY else 1.0
@@ -152,9 +164,9 @@ def _walk(  # noqa: C901  (split up, the loop runs slower and takes longer to co
             labels[j] = a
             labels[i] = b
             if quotas is not None:
-                _recount(quotas, np.int64(i), a, b)
+                _recount(quotas, signed(i), a, b)
                 if partner != NOBODY:
-                    _recount(quotas, np.int64(j), b, a)
+                    _recount(quotas, signed(j), b, a)
             ahead += gain + needed
             uphill += gain + needed < -TINY
             if ahead > TINY:
@@ -168,5 +180,5 @@ def _walk(  # noqa: C901  (split up, the loop runs slower and takes longer to co
                 sizes[b] += 1
                 break
             members[a, seat_a], members[b, partner], stale = j, i, True
-    random[0], lead[0], cursor[0], cursor[1] = state, ahead, a, b
+    random[0], lead[0], cursor[0], cursor[1] = state, ahead, a, turn
     return uphill, visits
