@@ -14,6 +14,7 @@ from bot.service.assembly import build_app
 from bot.service.web import wsgi_app
 from bot.store.database import Database
 from bot.store.tables import Base
+from tests.helpers import play
 
 KEY, NEW_KEY = "a" * 64, "b" * 64
 
@@ -49,6 +50,26 @@ def come_back(web, trip, code):
 def install(stage, workspace):
     web = web_of(stage.runtime)
     return come_back(web, set_out(web), workspace.oauth_code())
+
+
+def use_every_feature(stage, workspace, team, admin, *members):
+    """Leaves rows, buttons and forms of many kinds."""
+    admin.command(team, "/robot start rounds=6 policy=bandit")
+    play(admin, team, 3, 5, 7)
+    for verb in ("", "status", "why", "settings"):
+        admin.command(team, f"/robot {verb}")
+    admin.submit()
+    for first, *then in (
+        ("game start", "next"),
+        ("start", "next"),
+        ("pool start size=2", "pool form", "pool survey"),
+        ("study start", "study join"),
+    ):
+        channel = workspace.add_channel(first.split()[0], [admin, *members])
+        for command in (first, *then):
+            admin.command(channel, f"/robot {command}")
+            stage.settle()
+    admin.open_home()
 
 
 def contents(database_url, workspace=None):

@@ -20,7 +20,7 @@ from bot.store.schema import migrate, revision_of
 from bot.store.tables import Base
 from bot.store.tables.core import Receipt, Workspace
 from tests.helpers import play, rounds_opened, scores
-from tests.operation.hosting import contents
+from tests.operation.hosting import contents, use_every_feature
 
 LATER_MIGRATION = """
 import sqlalchemy as sa
@@ -123,6 +123,13 @@ def test_there_and_back_changes_nothing(saved, cli, empty_database_url, tmp_path
     assert contents("sqlite:///back.db") == as_restored(saved)
     with closing(sqlite3.connect(tmp_path / "back.db")) as file:
         assert file.execute("SELECT seq FROM sqlite_sequence WHERE name = 'jobs'").fetchall() == [(5_000_000_000,)]
+
+
+def test_every_features_rows_come_through(stage, acme, team, admin, ana, ben, cy, cli, database_url):
+    use_every_feature(stage, acme, team, admin, ana, ben, cy)
+    cli("backup", "saved.db", DATABASE_URL=database_url)
+    cli("restore", "saved.db", DATABASE_URL="sqlite:///new.db")
+    assert contents("sqlite:///new.db") == as_restored(contents(database_url))
 
 
 def test_a_backup_is_one_private_file_and_never_overwrites(saved, cli, tmp_path):

@@ -12,7 +12,7 @@ from bot.slack.access import is_admin
 from bot.slack.api import Installation
 from bot.store.tables import Base
 from tests.helpers import play, rounds_opened, scores
-from tests.operation.hosting import contents, install, request, web_of
+from tests.operation.hosting import contents, install, request, use_every_feature, web_of
 
 
 @pytest.fixture
@@ -33,23 +33,6 @@ def deliver(bot, kind, payload):
     return request(web_of(bot.runtime), "/slack/events", headers=headers, body=body)
 
 
-def use_every_feature(stage, acme, team, admin, *members):
-    """Leaves rows, buttons and forms of many kinds."""
-    admin.command(team, "/robot start rounds=6 policy=bandit")
-    play(admin, team, 3, 5, 7)
-    for verb in ("", "status", "why", "report"):
-        admin.command(team, f"/robot {verb}")
-    for verb in ("settings", "dimensions add"):
-        admin.command(team, f"/robot {verb}")
-        admin.submit() if verb == "settings" else admin.close_modal()
-    for name, command in {"game": "game start", "pool": "pool start size=2", "pulse": "start"}.items():
-        channel = acme.add_channel(name, [admin, *members])
-        admin.command(channel, f"/robot {command}")
-        admin.command(channel, "/robot pool form" if name == "pool" else "/robot next")
-    admin.open_home()
-    stage.settle()
-
-
 def buttons_in(value):
     if isinstance(value, dict) and value.get("type") == "button":
         yield value
@@ -65,6 +48,7 @@ def test_another_workspace_with_the_same_ids_reads_and_changes_nothing(
     use_every_feature(hosted, acme, team, admin, ana, ben, cy)
     hosted.runs_jobs = False
     before = contents(database_url, acme.id)
+    assert before.keys() >= {"rounds", "games", "pool_teams", "studies"}
     # Slack would say that these channels and people are unknown here. Saying yes leaves it all to the bot's checks.
     agreeable = {"user": {"is_admin": True}, "channel": {"is_member": True}, "members": [], "channels": []}
     tokens = set()

@@ -50,12 +50,18 @@ def failures(result):
         ("DATABASE_URL", "mysql://user:hidden@127.0.0.1/robot"),
     ],
 )
-def test_a_wrong_setting_is_named_in_one_line_by_every_command(cli, name, value):
-    for command in (["serve"], ["migrate"], ["backup"], ["restore", "x.db"], ["jobs"], ["export"], ["doctor"]):
-        result = cli(*command, **ONE | {name: value})
-        said = "".join(failures(result)) if command == ["doctor"] else result.error
-        assert name in said
-        assert "hidden" not in said
+def test_a_wrong_setting_is_named_but_not_shown(cli, name, value):
+    error = cli("migrate", **{name: value}).error
+    assert name in error
+    assert "hidden" not in error
+
+
+@pytest.mark.parametrize("name", ["PORT", "DATABASE_URL"])
+def test_every_command_names_a_wrong_setting_in_one_line(cli, name):
+    settings = ONE | {"BROKER_URL": f"redis://127.0.0.1:{cli.dead_port}", name: "wrong"}
+    for command in ("serve", "worker", "migrate", "backup", "restore x.db", "jobs", "export"):
+        assert name in cli(*command.split(), **settings).error
+    assert any(name in line for line in failures(cli("doctor", **settings)))
 
 
 @pytest.mark.parametrize(

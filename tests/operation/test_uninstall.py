@@ -1,7 +1,5 @@
 """Removing the app stops all work; reinstalling carries on; the data goes after 30 days."""
 
-from itertools import permutations
-
 import pytest
 
 from bot.service.assembly import build_runtime
@@ -45,7 +43,7 @@ def is_installed(bot, workspace):
 BOTH = ("app_uninstalled", "tokens_revoked")
 
 
-@pytest.mark.parametrize("order", [*permutations(BOTH), BOTH[:1], BOTH[1:] * 2], ids="+".join)
+@pytest.mark.parametrize("order", [BOTH[:1], BOTH[1:] * 2, BOTH, BOTH[::-1]], ids="+".join)
 def test_any_notice_stops_all_work_at_once(bot, slack, acme, database_url, order):
     notices, calls = uninstall_unheard(slack, acme), len(slack.calls)
     assert all(slack.redeliver(notices[name]).ok for name in order)
