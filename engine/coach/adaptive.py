@@ -11,12 +11,12 @@ import numpy as np
 from engine.coach.records import Floats
 from engine.coach.situation import Plan, Situation
 
-CURIOSITY = 0.33  # the price of doubling the log variance with one round left, in standard deviations of the noise
+CURIOSITY = 0.33  # what a unit of log variance is worth with one round left, in standard deviations of the noise
 TIE_BREAK = 1e-4  # far above rounding error, so that the scores' unit cannot decide between equals
 
 
 def adaptive(situation: Situation, rng: np.random.Generator) -> Plan:
-    spans = situation.arms.spans
+    spans, owner = situation.arms.spans, situation.arms.owner
     mean = situation.belief.mean[:-1] + TIE_BREAK * rng.random(situation.arms.count)
     mean[~situation.allowed] = -np.inf
     held = [
@@ -28,7 +28,6 @@ def adaptive(situation: Situation, rng: np.random.Generator) -> Plan:
     covariance = _covariance(situation, chances)
     price = CURIOSITY * math.sqrt(max(situation.rounds - situation.number, 0))
 
-    owner = np.repeat(np.arange(len(spans)), [span.stop - span.start for span in spans])
     rival = np.array(held, dtype=np.intp)[owner]  # for each arm, the one that it would replace
     arms = np.arange(len(rival))
     advantage = mean - mean[rival]

@@ -65,7 +65,7 @@ def _summarise(arms: Arms, histories: Iterable[Sequence[Round]]) -> _Summary:
         practice, progress = evidence.practice, evidence.progress
         kernels = VARIANCES[:, None, None] * (practice @ practice.T)
         kernels += EFFECT_VARIANCE * evidence.retired @ evidence.retired.T
-        kernels += FLAT + OWN_TREND * trend_kernel(progress) + np.diag(scores.noise)
+        kernels += FLAT + OWN_TREND * trend_kernel(progress) + np.eye(len(practice))
         precisions = np.linalg.inv(kernels)
         design = np.column_stack([practice, progress, 1 - np.exp(-4 * progress)])
         pulled = precisions @ scores.values

@@ -22,7 +22,7 @@ class Season:
 
 
 class Arms:
-    """Numbers every value of every dimension, in order. The numbered value is an arm."""
+    """Numbers every value of every dimension, in order. The numbered value is an arm; `owner` is its dimension."""
 
     def __init__(self, dimensions: Sequence[Dimension]) -> None:
         self.dimensions = dimensions
@@ -33,6 +33,7 @@ class Arms:
             self.index.update({(dimension.name, value): start + i for i, value in enumerate(dimension.values)})
             self.spans.append(slice(start, len(self.index)))
         self.count = len(self.index)
+        self.owner = np.repeat(np.arange(len(dimensions)), [len(dimension.values) for dimension in dimensions])
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,11 @@ from engine.coach.situation import Situation
 
 NOTABLE = 0.05  # in standard deviations of the noise: a smaller difference is no reason for anything
 DRAWS = 4000
-DOUBT = 0.2
+# A clear winner was practised at least twice, is very likely the best, and leads by enough to matter.
+CLEAR_ROUNDS = 2
+CLEAR_CHANCE = 0.8
+CLEAR_CHANCE_OF_TWO = 0.95  # luck alone often lifts one of just two values to 0.8
+CLEAR_LEAD = 0.25  # in standard deviations of the team's scores
 
 
 def reason_for(situation: Situation, dimension: int, new: int) -> Reason:
@@ -33,11 +37,10 @@ def reason_for(situation: Situation, dimension: int, new: int) -> Reason:
 
 def recommend(situation: Situation) -> Recommendation:
     belief, tried = situation.belief, situation.evidence.tried
-    unit = belief.unit or _guess_unit(situation)
+    unit = belief.scores.unit or _guess_unit(situation)
     sampler = _Sampler(belief)
     parts = belief.offset / belief.sharpness[:, :, None] + belief.slope[:, None]
     means = np.einsum("al,alt->t", belief.chances, parts)
-    contested = sum(situation.allowed[span].sum() > 1 for span in situation.arms.spans)
     recommendation = Recommendation({}, {}, {})
     for dimension, span in zip(situation.arms.dimensions, situation.arms.spans, strict=True):
         allowed, draws, mean = situation.allowed[span], sampler.draw(span), means[span] - means[span.start]
@@ -46,9 +49,7 @@ def recommend(situation: Situation) -> Recommendation:
         # Among values that the evidence cannot tell apart, the first wins, whatever the rounding error.
         best = int((allowed & (mean >= mean[allowed].max() - 1e-6)).argmax())
         recommendation.structure[dimension.name] = dimension.values[best]
-        recommendation.clear[dimension.name] = bool(
-            belief.unit and allowed.sum() > 1 and tried[span][best] >= 2 and chance[best] >= 1 - DOUBT
-        )
+        recommendation.clear[dimension.name] = _is_clear(belief, mean[allowed], chance[best], tried[span][best])
         recommendation.effects[dimension.name] = {
             value: Effect(
                 float(mean[i]) * unit,
@@ -60,6 +61,14 @@ def recommend(situation: Situation) -> Recommendation:
             for i, value in enumerate(dimension.values)
         }
     return recommendation
+
+
+def _is_clear(belief: Belief, means: Floats, chance: float, rounds: int) -> bool:
+    if not belief.scores.unit or len(means) < 2 or rounds < CLEAR_ROUNDS:
+        return False
+    second, first = np.sort(means)[-2:]
+    needed = CLEAR_CHANCE_OF_TWO if len(means) == 2 else CLEAR_CHANCE
+    return bool(chance >= needed and first - second >= CLEAR_LEAD * belief.scores.values.std())
 
 
 def _guess_unit(situation: Situation) -> float:
@@ -79,7 +88,7 @@ class _Sampler:
         parts = np.searchsorted(edges, (np.arange(DRAWS) + 0.5) / DRAWS)
         self._accounts, self._likenesses = np.divmod(parts, belief.chances.shape[1])
         self._noise = 1 / belief.sharpness.ravel()[parts]
-        if belief.unit:
+        if belief.scores.unit:
             freedom = belief.freedom.ravel()[parts].round(3)
             self._noise *= np.sqrt(freedom / self._rng.chisquare(freedom))
 

@@ -11,27 +11,31 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.coach.evidence import Evidence
-from engine.coach.prior import EFFECT_VARIANCE
+from engine.coach.evidence import Arms, Evidence
+from engine.coach.prior import EFFECT_VARIANCE, Prior
 from engine.coach.records import Floats
-from engine.coach.scores import FLAT, prepare, trend_kernel
+from engine.coach.scores import FLAT, Scores, prepare, trend_kernel
 
+# In the last accounts one dimension matters far more than the rest. Beyond five dimensions, they share accounts.
+STANDOUTS = 5
+STANDOUT_SIZE = 30.0
 # Each account: how large effects are (a multiple of their prior variance), whether the team's level moves,
 # how much of an effect lasts from one round to the next, and the account's prior chance.
 SIZE, TREND, LASTING, CHANCE = np.array(
     [
-        (0.02, 0, 1.00, 0.10),
+        (0.02, 0, 1.00, 0.07),
         (0.02, 1, 1.00, 0.05),
-        (1.00, 0, 1.00, 0.45),
-        (1.00, 1, 1.00, 0.15),
+        (1.00, 0, 1.00, 0.38),
+        (1.00, 1, 1.00, 0.13),
         (1.50, 0, 0.93, 0.10),
-        (4.00, 0, 1.00, 0.09),
-        (4.00, 1, 1.00, 0.03),
-        (40.0, 1, 1.00, 0.01),
+        (4.00, 0, 1.00, 0.15),
+        (4.00, 1, 1.00, 0.05),
+        (40.0, 1, 1.00, 0.02),
+        *[(0.20, 0, 1.00, 0.01)] * STANDOUTS,
     ]
 ).T
 # A team may be like the others in its company, unrelated to them, or their opposite.
-LIKENESS, LIKENESS_CHANCE = np.array([(1.0, 0.85), (0.0, 0.10), (-1.0, 0.05)]).T
+LIKENESS, LIKENESS_CHANCE = np.array([(1.0, 0.8), (0.0, 0.1), (-1.0, 0.1)]).T
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ class Belief:
     offset: Floats  # accounts × likenesses × terms
     slope: Floats  # accounts × terms
     covariances: Floats  # accounts × terms × terms
-    unit: float  # the reward that λ takes as 1; 0 while the scores have not varied
+    scores: Scores  # λ is in their unit
 
     @cached_property
     def _means(self) -> Floats:
@@ -67,31 +71,33 @@ class Belief:
         return covariance
 
 
-def infer(evidence: Evidence, means: Floats, variances: Floats) -> Belief:
+def infer(arms: Arms, evidence: Evidence, prior: Prior) -> Belief:
     """Update a prior for the arms' effects with the team's own rounds."""
     scores = prepare(evidence)
-    practice, count = evidence.practice, len(means)
-    now = evidence.current
+    practice, count = evidence.practice, arms.count
+    means, usual = prior.over(arms)
+    variances = np.outer(SIZE, usual)  # accounts × arms
+    variances[arms.owner % STANDOUTS - STANDOUTS, range(count)] = STANDOUT_SIZE * usual
+    scaled = practice * variances[:, None]
 
     # Accounts × rounds: how far the effects at work in each round still hold in the coming one.
     fading = LASTING[:, None] ** evidence.ages
     holding = fading * evidence.weights
     between = np.minimum(fading[:, :, None], fading[:, None]) / np.maximum(fading[:, :, None], fading[:, None])
     between *= np.where(evidence.same_season, 1.0, np.outer(evidence.weights, evidence.weights))
-    overlap = (practice * variances) @ practice.T + EFFECT_VARIANCE * evidence.retired @ evidence.retired.T
+    retired = EFFECT_VARIANCE * evidence.retired @ evidence.retired.T
+    overlap = scaled @ practice.T + np.maximum(SIZE, 1)[:, None, None] * retired
     trend = trend_kernel(np.append(evidence.progress, evidence.next_progress))
-    kernels = SIZE[:, None, None] * between * overlap + evidence.same_season * (
-        FLAT + TREND[:, None, None] * trend[:-1, :-1]
-    )
-    kernels += np.diag(scores.noise)
+    kernels = between * overlap + evidence.same_season * (FLAT + TREND[:, None, None] * trend[:-1, :-1])
+    kernels += np.eye(len(practice))
     precisions = np.linalg.inv(kernels)
 
     cross = np.empty((len(SIZE), len(practice), count + 1))  # the covariance of each round with each term
-    cross[:, :, :-1] = (SIZE[:, None] * holding)[:, :, None] * (practice * variances)
-    cross[:, :, -1] = now * (FLAT + TREND[:, None] * trend[-1, :-1])
+    cross[:, :, :-1] = holding[:, :, None] * scaled
+    cross[:, :, -1] = evidence.current * (FLAT + TREND[:, None] * trend[-1, :-1])
     gains = cross.transpose(0, 2, 1) @ precisions
     covariances = -gains @ cross
-    covariances[:, range(count), range(count)] += SIZE[:, None] * variances
+    covariances[:, range(count), range(count)] += variances
     covariances[:, -1, -1] += FLAT + TREND * trend[-1, -1]
 
     expected = practice @ means
@@ -108,7 +114,7 @@ def infer(evidence: Evidence, means: Floats, variances: Floats) -> Belief:
         log_chances += agreement * sharpness - 0.5 * spread * sharpness**2
     chances = np.exp(log_chances - log_chances.max())
     offset = LIKENESS[:, None] * (np.append(means, 0.0) - gains @ expected)[:, None]
-    return Belief(chances / chances.sum(), sharpness, freedom, offset, gains @ scores.values, covariances, scores.unit)
+    return Belief(chances / chances.sum(), sharpness, freedom, offset, gains @ scores.values, covariances, scores)
 
 
 def likeliest_sharpness(spread: Floats, agreement: Floats, freedom: Floats | int) -> Floats:

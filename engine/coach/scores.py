@@ -14,6 +14,7 @@ WILD_CHANCE = 0.03
 WILD_WIDTH = 6.0  # a wild score is Cauchy, this many standard deviations wide
 FARTHEST = 1e3  # in typical deviations; further out, one score would drown the others in rounding error
 MOST_WILD = 4
+KEPT_SURPRISE = 1.0  # in standard deviations
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,8 @@ class Scores:
     """Rewards centred within each season and divided by `unit`, which is 0 if they have not varied."""
 
     values: Floats
-    noise: Floats  # each round's variance: 1, or more for a score that looks wild
     unit: float
-    freedom: int  # rounds, less one for each season's level and for each wild score
+    freedom: int  # rounds, less one for each season's level
 
 
 def trend_kernel(progress: Floats) -> Floats:
@@ -40,12 +40,12 @@ def prepare(evidence: Evidence) -> Scores:
         middle = _middle(values[rows])
         apart = values[rows] - middle
         values[rows] = np.where(np.abs(apart) > 1e-15 * abs(middle), apart, 0.0)  # 0.1 + 0.2 is 0.3
-    noise, freedom = np.ones(len(values)), len(values) - len(seasons)
+    freedom = len(values) - len(seasons)
     if not values.any():
-        return Scores(values, noise, 0.0, freedom)
+        return Scores(values, 0.0, freedom)
     typical = _middle(np.abs(values[values != 0]))
     values = np.clip(values, -FARTHEST * typical, FARTHEST * typical) / typical
-    return _tame(evidence, Scores(values, noise, 4 * typical, freedom))
+    return Scores(_tame(evidence, values, freedom), 4 * typical, freedom)
 
 
 def _middle(values: Floats) -> float:
@@ -53,29 +53,30 @@ def _middle(values: Floats) -> float:
     return float(np.sort(values)[(len(values) - 1) // 2])
 
 
-def _tame(evidence: Evidence, scores: Scores) -> Scores:
-    """Move the most surprising score toward what the others predict, as far as it is likely to be wild. Repeat."""
-    values, noise, freedom = scores.values.copy(), scores.noise.copy(), scores.freedom
+def _tame(evidence: Evidence, values: Floats, freedom: int) -> Floats:
+    """Pull the most surprising score toward what the others predict, as far as it is likely to be wild. Repeat.
+
+    It stays a mild surprise rather than being dropped: a great value looks wild too, the first time it is tried.
+    """
     practice = np.hstack([evidence.practice, evidence.retired])
-    kernel = EFFECT_VARIANCE * practice @ practice.T + evidence.same_season * (
-        FLAT + 0.25 * trend_kernel(evidence.progress)
-    )
+    level = evidence.same_season * (FLAT + 0.25 * trend_kernel(evidence.progress))
+    precision = np.linalg.inv(EFFECT_VARIANCE * practice @ practice.T + level + np.eye(len(values)))
     # On a coarse scale, ties do not show that there is no noise: 5, 5, 5, 6 holds nothing wild.
     steps = np.diff(np.sort(values))
     least_variance = steps[steps > 1e-9].min() ** 2 / 4
+    unchecked = np.ones(len(values), dtype=bool)
     for _ in range(min(MOST_WILD, freedom - 1)):
-        precision = np.linalg.inv(kernel + np.diag(noise))
         pulled = precision @ values
         surprises = pulled**2 / precision.diagonal()
-        worst = int((surprises * (noise == 1)).argmax())
+        worst = int((surprises * unchecked).argmax())
         variance = max((pulled @ values - surprises[worst]) / (freedom - 1), least_variance)
-        wild = _chance_wild(surprises[worst] / variance, freedom - 1)
-        if wild < 0.1:
+        error = math.sqrt(surprises[worst] / variance)
+        if error <= KEPT_SURPRISE or not unchecked[worst]:
             break
-        values[worst] -= wild * pulled[worst] / precision[worst, worst]
-        noise[worst] = 1 / max(1 - wild, 1e-6)
-        freedom -= wild > 0.5
-    return Scores(values, noise, scores.unit, freedom)
+        share = _chance_wild(error**2, freedom - 1) * (1 - KEPT_SURPRISE / error)
+        values[worst] -= share * pulled[worst] / precision[worst, worst]
+        unchecked[worst] = False
+    return values
 
 
 def _chance_wild(squared_error: float, freedom: int) -> float:

@@ -29,7 +29,7 @@ class Situation:
 
     @cached_property
     def belief(self) -> Belief:
-        return infer(self.evidence, *self.prior.over(self.arms))
+        return infer(self.arms, self.evidence, self.prior)
 
     @property
     def openness(self) -> list[float]:

@@ -51,6 +51,10 @@ class World:
     shared: float = 0.5  # the share of the effects' variance that a company's teams have in common
     opposite: bool = False  # the coached team has its company's common effects with the sign reversed
 
+    @property
+    def needs_company(self) -> bool:
+        return self.opposite or not self.shared
+
 
 WORLDS = {
     "standard": World("effects add up; more than two changes overload the team"),
@@ -74,7 +78,7 @@ class Team:
     """One team's season. Its luck is drawn up front, so that every policy meets the same team with the same luck."""
 
     def __init__(self, world: World, rounds: int, rng: np.random.Generator, common: Floats | None = None) -> None:
-        self.world = world
+        self.world, self.rounds = world, rounds
         own = rng.normal(size=ARMS.count)
         if common is not None:
             own = np.sqrt(world.shared) * common + np.sqrt(1 - world.shared) * own
