@@ -60,7 +60,8 @@ class Server:
             self._has_started = True
             mode = "socket" if self._socket else "http"
             _log.info("serving", extra={"mode": mode, "host": self._settings.host, "port": http.port})
-            stop.wait()
+            while not stop.is_set():  # a signal that lands on another thread would not end `stop.wait()`
+                time.sleep(0.1)
             self._has_started = False
             _log.info("stopping")
         _log.info("stopped")

@@ -84,7 +84,7 @@ class HttpServer:
         self._waitress: Any = create_server(
             app,
             sockets=[listener],
-            threads=8,
+            threads=16,
             connection_limit=500,
             asyncore_use_poll=True,
             max_request_body_size=LARGEST_REQUEST_BYTES,

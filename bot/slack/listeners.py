@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from slack_bolt import Ack, App, BoltContext
+from slack_bolt import Ack, App, BoltContext, BoltRequest, BoltResponse
+from slack_bolt.middleware import Middleware
 
 from bot.errors import Refusal
 from bot.slack import blocks
@@ -28,11 +29,32 @@ _PATIENCE_SECONDS = 2  # Slack gives the whole request three
 _NO_MODAL = "Slack didn't let me open the form in time. Please try again, or type the setting as `key=value`."
 
 
+class _Messages(Middleware):
+    """Nearly all traffic is messages, and Bolt's matching of listeners costs more than reading one does."""
+
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+
+    def process(
+        self,
+        *,
+        req: BoltRequest,
+        resp: BoltResponse,
+        next: Callable[[], BoltResponse],  # noqa: A002
+    ) -> BoltResponse:
+        event, installation = req.body.get("event"), req.context.get("installation")
+        if not (installation and event and event["type"] == "message"):
+            return next()
+        hear(self._runtime, installation, event)  # an exception withholds the acknowledgement
+        return BoltResponse(status=200)
+
+
 class Listeners:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
 
     def attach(self, app: App) -> None:
+        app.use(_Messages(self._runtime))
         app.event(_ANY)(self.on_event)  # every event needs a listener, or Slack sends it again
         app.command(_ANY)(self.on_command)
         app.action(_ANY)(self.on_action)
@@ -43,9 +65,7 @@ class Listeners:
         installation = context.get("installation")
         if installation is None:
             return
-        if event["type"] == "message":
-            hear(self._runtime, installation, event)
-        elif listeners := self._runtime.routes.events.get(event["type"]):
+        if listeners := self._runtime.routes.events.get(event["type"]):
 
             def listen(tx: Tx) -> None:
                 if "event_id" not in body or tx.first_time(body["event_id"]):
@@ -130,7 +150,7 @@ class Listeners:
         if view.get("type") == "modal":  # in place, since Slack stacks only three
             method, target = "views.update", {"view_id": view["id"]}
         else:
-            method, target = "views.open", {"trigger_id": body.get("trigger_id")}
+            method, target = "views.open", {"trigger_id": body.get("trigger_id", "")}
         try:
             self._runtime.slack(installation, _PATIENCE_SECONDS).call(method, view=modal.as_json(channel), **target)
         except SlackError as error:

@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections import Counter
+from collections import Counter, deque
 from queue import SimpleQueue
 
 from sqlalchemy.orm import Session
@@ -15,14 +15,16 @@ from bot.store import jobs
 _log = logging.getLogger(__name__)
 
 THREADS = {"default": 16, "solve": 1}  # solving has its own, so that it never holds up a post
-_LOOK_PAST_SECONDS = 0.1
+_LOOK_PAST_SECONDS = 0.2  # looking past a long backlog means reading all of it, so it is not done at every claim
+_SERVED_LATELY = {"default": 400, "solve": 1}  # jobs
 
 
 class Leases:
     """The jobs of one queue that this process holds: never more than it can start, and shared among workspaces.
 
     A workspace gets another thread only while it has fewer than are free. So one that is slow or busy takes half, a
-    second takes half of the rest, and some are left for the others.
+    second takes half of the rest, and some are left for the others. And a workspace that has not been served lately
+    goes ahead of a backlog.
     """
 
     def __init__(self, runtime: Runtime, queue: str) -> None:
@@ -30,11 +32,8 @@ class Leases:
         self._queue = queue
         self._held: dict[tuple[int, str], jobs.Claimed] = {}
         self._claiming = threading.Lock()
-        self._last_served: list[str] = []
-        self._no_others_until = 0.0
-
-    def __len__(self) -> int:
-        return len(self._held)
+        self._served: deque[str] = deque(maxlen=_SERVED_LATELY[queue])
+        self._no_newcomers_until = self._no_others_until = 0.0
 
     def claim(self, most: int) -> list[jobs.Claimed]:
         with self._claiming:
@@ -44,6 +43,7 @@ class Leases:
                 with self._runtime.database.writing() as db:
                     claimed = self._share_out(db, shares, most)
             self._held.update({(job.id, job.claim): job for job in claimed})
+            self._served.extend(job.workspace_id for job in claimed)
             return claimed
 
     def run(self, job: jobs.Claimed) -> None:
@@ -62,13 +62,14 @@ class Leases:
     def _share_out(self, db: Session, shares: Counter[str], most: int) -> list[jobs.Claimed]:
         queue, now = self._queue, self._runtime.clock()
         claimed: list[jobs.Claimed] = []
-        if THREADS[queue] == 1:  # one thread can be shared only by taking turns
-            claimed = jobs.claim(db, queue, now, 1, self._last_served) or jobs.claim(db, queue, now, 1)
-            self._last_served = [job.workspace_id for job in claimed]
-            return claimed
+        if self._served and time.monotonic() >= self._no_newcomers_until:
+            claimed = jobs.claim(db, queue, now, 1, {*self._served, *shares})
+            shares.update(job.workspace_id for job in claimed)
+            if not claimed:
+                self._no_newcomers_until = time.monotonic() + _LOOK_PAST_SECONDS
         while len(claimed) < most and (free := THREADS[queue] - shares.total()):
             sated = [workspace for workspace, share in shares.items() if share >= free]
-            if sated and time.monotonic() < self._no_others_until:  # looking past a long backlog is dear
+            if sated and time.monotonic() < self._no_others_until:
                 break
             largest = max((share for share in shares.values() if share < free), default=0)
             wanted = min((free - largest + 1) // 2, most - len(claimed))  # fair even if all are one workspace's

@@ -48,13 +48,18 @@ class Runtime:
         return Slack(self.settings.slack_api_url, installation, self.clock, self._holds, timeout, self.on_token_refused)
 
     def transact(
-        self, installation: Installation, change: Callable[[Tx], _Result], *, timeout: int = TIMEOUT_SECONDS
+        self,
+        installation: Installation,
+        change: Callable[[Tx], _Result],
+        *,
+        timeout: int = TIMEOUT_SECONDS,
+        durable: bool = True,
     ) -> _Result:
         """Run `change` in one transaction. It runs again after each new `tx.ask`, so it may touch nothing else."""
         answers: dict[str, Json | Rejected] = {}
         while True:
             try:
-                with self.database.writing() as db:
+                with self.database.writing(durable=durable) as db:
                     workspace = db.scalars(_LOCK_WORKSPACE, {"id": installation.workspace_id}).one()
                     tx = Tx(self, db, workspace, installation, answers)
                     result = change(tx)

@@ -5,21 +5,20 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any, TypeVar
 from uuid import uuid4
 
-from sqlalchemy import Select, bindparam, delete, insert, select
+from sqlalchemy import Select, bindparam, insert, select
 from sqlalchemy.orm import Session
 
 from bot.slack.api import Installation, Rejected
 from bot.slack.blocks import Message
+from bot.store import jobs
 from bot.store.tables.base import Json, Owned
-from bot.store.tables.core import Job, Posted, Receipt, Workspace
+from bot.store.tables.core import Posted, Receipt, Workspace
 
 if TYPE_CHECKING:
     from bot.slack.runtime import Runtime
 
 _Row = TypeVar("_Row", bound=Owned)
-_ADD_JOB = insert(Job)
 _ADD_RECEIPT = insert(Receipt)
-_CANCEL = delete(Job).where(Job.workspace_id == bindparam("workspace"), Job.key == bindparam("name"))
 _RECEIPT = select(Receipt.id).where(Receipt.workspace_id == bindparam("workspace"), Receipt.key == bindparam("name"))
 
 
@@ -101,17 +100,15 @@ class Tx:
         key: str | None = None,
     ) -> None:
         """Add a job. With `at` it is a deadline; with `key` it replaces the job of that key, if there is one."""
-        if key:
-            self.cancel(key)
         queue = self.routes.jobs[kind].queue
         row = {"kind": kind, "payload": payload or {}, "lane": lane, "key": key, "queue": queue}
         times = {"created_at": self.now, "run_at": at or self.now}
-        self.db.connection().execute(_ADD_JOB, {"workspace_id": self.workspace.id} | row | times)
+        jobs.add(self.db, {"workspace_id": self.workspace.id} | row | times)
         if not at or at <= self.now:
             self.queues.add(queue)
 
     def cancel(self, key: str) -> None:
-        self.db.connection().execute(_CANCEL, {"workspace": self.workspace.id, "name": key})
+        jobs.cancel(self.db, self.workspace.id, key)
 
     def post(self, place: str, message: Message, *, thread: str | None = None, ref: str | None = None) -> None:
         """Post exactly once, in order, to a channel or to a person's DM. `ref` names the post for later."""

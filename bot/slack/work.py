@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from sqlalchemy.orm import Session
 
-from bot.slack.api import Installation, RateLimited, Rejected, SlackError, Unreachable
+from bot.slack.api import TIMEOUT_SECONDS, Installation, RateLimited, Rejected, SlackError, Unreachable
 from bot.slack.metrics import JOB_RUNS
 from bot.slack.runtime import Runtime
 from bot.slack.transaction import Tx
@@ -79,10 +79,11 @@ class Work:
             if jobs.finish(tx.db, self.job) and change:
                 change(tx)
 
+        # Should a power cut undo this, the job is still claimed, and so runs again in doubt.
         if change:
-            self.runtime.transact(self.installation, guarded)
+            self.runtime.transact(self.installation, guarded, durable=False)
         else:
-            with self.runtime.database.writing() as db:
+            with self.runtime.database.writing(durable=False) as db:
                 jobs.finish(db, self.job)
         self.is_finished = True
 
@@ -104,7 +105,7 @@ def run_job(runtime: Runtime, job: jobs.Claimed) -> None:
         outcome = "postponed"
     except Exception as error:
         code = error.code if isinstance(error, SlackError) else type(error).__name__
-        wait = min(2**job.failures, _LONGEST_WAIT_SECONDS) if job.failures + 1 < _tries_allowed(error) else None
+        wait = _wait_after(error, job.failures)
         _log.warning(
             "job failed" if wait is None else "job will be tried again",
             extra={"job": job.id, "kind": job.kind, "workspace": job.workspace_id, "error": code},
@@ -115,10 +116,14 @@ def run_job(runtime: Runtime, job: jobs.Claimed) -> None:
     JOB_RUNS.labels(job.kind, outcome).inc()
 
 
-def _tries_allowed(error: Exception) -> int:
-    if isinstance(error, Unreachable) or is_outage(error):
-        return _TRIES_WHEN_UNREACHABLE
-    return 1 if isinstance(error, Rejected) else _TRIES_WHEN_BROKEN
+def _wait_after(error: Exception, earlier_failures: int) -> int | None:
+    """Seconds until the next try, or None to give up."""
+    is_passing = isinstance(error, Unreachable) or is_outage(error)
+    tries = _TRIES_WHEN_UNREACHABLE if is_passing else 1 if isinstance(error, Rejected) else _TRIES_WHEN_BROKEN
+    if earlier_failures + 1 >= tries:
+        return None
+    is_still_at_it = isinstance(error, Unreachable) and error.code == "TimeoutError"  # Slack may yet act on that call
+    return max(min(1 << earlier_failures, _LONGEST_WAIT_SECONDS), TIMEOUT_SECONDS if is_still_at_it else 0)
 
 
 def _attempt(runtime: Runtime, job: jobs.Claimed) -> None:

@@ -3,7 +3,8 @@
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
@@ -30,7 +31,8 @@ _POSTGRES_TIMEOUTS = {
     "tcp_user_timeout": 10_000,
 }
 _SERVICE_SETTINGS = (
-    # A frozen replica must let go of its workspace's lock.
+    # A frozen replica must let go of its workspace's lock, and meanwhile the others' threads must not pile up on it.
+    "SET lock_timeout = '5s'",
     "SET idle_in_transaction_session_timeout = '15s'",
     # The job table goes from empty to thousands of rows in a moment, and a plan made while it was empty would be kept.
     "SET enable_seqscan = off",
@@ -50,10 +52,14 @@ class Database:
         self._reader = self._engine(pool_size=6, max_overflow=2, isolation_level="AUTOCOMMIT")
 
     @contextmanager
-    def writing(self) -> Iterator[Session]:
-        """One transaction, committed if the block ends without an exception."""
+    def writing(self, *, durable: bool = True) -> Iterator[Session]:
+        """One transaction, committed if the block ends without an exception.
+
+        Unless `durable`, SQLite's one writer does not wait for the disk. A power cut, though no crash of the process,
+        may then undo the transaction, until a durable one follows. That suits work that would simply be done again.
+        """
         with self._writer, self.engine.connect() as connection:
-            self.begin(connection)
+            self.begin(connection, durable=durable)
             with Session(connection, expire_on_commit=False) as session:
                 yield session
                 session.flush()
@@ -65,18 +71,24 @@ class Database:
         with Session(self._reader) as session:
             yield session
 
-    def begin(self, connection: Connection) -> None:
+    def begin(self, connection: Connection, *, durable: bool = True) -> None:
         connection.begin()
         if self.is_sqlite:
+            if connection.info.get("durable", True) != durable:
+                connection.exec_driver_sql(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}")
+                connection.info["durable"] = durable
             # Taking the write lock later could fail at once, if another process had written in between.
             connection.exec_driver_sql("BEGIN IMMEDIATE")
 
     def tune_for_service(self) -> None:
         """From now on, expect only short transactions that find their rows by index."""
-        if not self.is_sqlite:
+        if self.is_sqlite:
+            with self.writing() as db:
+                _teach_sqlite_planner(db.connection())
+        else:
             for engine in (self.engine, self._reader):
                 event.listen(engine, "connect", _configure_postgres)
-                engine.dispose()
+        self.close()  # only new connections take it up
 
     def close(self) -> None:
         self.engine.dispose()
@@ -92,6 +104,7 @@ class Database:
             **options,
         )
         if self.is_sqlite:
+            event.listen(engine, "do_connect", _create_privately)
             event.listen(engine, "connect", _configure_sqlite)
         return engine
 
@@ -116,9 +129,29 @@ def _parse_url(text: str) -> URL:
     return url
 
 
+def _teach_sqlite_planner(connection: Connection) -> None:
+    """SQLite assumes that ten rows share a value, so it would read a whole workspace to find one team's rows.
+
+    Statistics fixed by hand (sqlite.org/lang_analyze.html) hold from the first day, which gathered ones would not.
+    """
+    connection.exec_driver_sql("ANALYZE sqlite_master")  # makes the table of statistics
+    connection.exec_driver_sql("DELETE FROM sqlite_stat1")
+    connection.exec_driver_sql(
+        "INSERT INTO sqlite_stat1 SELECT tbl_name, name, '1000000 100000 3 1 1' FROM sqlite_master AS found "
+        "WHERE type = 'index' AND (SELECT name FROM pragma_index_info(found.name) WHERE seqno = 0) = 'workspace_id'"
+    )
+
+
 def _configure_postgres(connection: Any, _record: object) -> None:
     connection.execute("; ".join(_SERVICE_SETTINGS))
     connection.commit()
+
+
+def _create_privately(_dialect: object, _record: object, arguments: list[str], options: dict[str, Any]) -> None:
+    """The file holds private ratings. SQLite gives its journal the same mode."""
+    if not options.get("uri"):
+        with suppress(OSError):  # it exists, or SQLite is about to say what is wrong
+            Path(arguments[0]).touch(mode=0o600, exist_ok=False)
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:

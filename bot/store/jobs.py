@@ -6,7 +6,8 @@ from datetime import datetime, timedelta
 from typing import Any
 from uuid import uuid4
 
-from sqlalchemy import Executable, Select, bindparam, delete, exists, or_, select, update
+from sqlalchemy import Executable, Select, bindparam, delete, exists, insert, or_, select, update
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session, aliased
 
 from bot.store.tables.base import Json
@@ -60,6 +61,28 @@ _CLAIM = _claiming(_READY)
 _CLAIM_OF_OTHERS = _claiming(_READY.where(Job.workspace_id.not_in(bindparam("passing_over", expanding=True))))
 _HELD = (Job.id == bindparam("job")) & (Job.claim == bindparam("token"))
 _FINISH = delete(Job).where(_HELD)
+_CANCEL = delete(Job).where(Job.workspace_id == bindparam("workspace"), Job.key == bindparam("name"))
+_ADD = insert(Job)
+
+
+def _replacing(adding: postgresql.Insert | sqlite.Insert) -> Executable:
+    anew = {column.name: column for column in adding.excluded if column.name not in ("id", "workspace_id", "key")}
+    return adding.on_conflict_do_update(index_elements=["workspace_id", "key"], set_=anew)
+
+
+_REPLACE = {"postgresql": _replacing(postgresql.insert(Job)), "sqlite": _replacing(sqlite.insert(Job))}
+
+
+def add(db: Session, row: Json) -> None:
+    """A job with a key replaces the job of that key, whose holder can then no longer finish it."""
+    connection = db.connection()
+    if row["key"] and row["lane"]:  # a new id, and so the last place in its lane
+        cancel(db, row["workspace_id"], row["key"])
+    connection.execute(_REPLACE[connection.dialect.name] if row["key"] else _ADD, row)
+
+
+def cancel(db: Session, workspace_id: str, key: str) -> None:
+    db.connection().execute(_CANCEL, {"workspace": workspace_id, "name": key})
 
 
 def claim(db: Session, queue: str, now: datetime, most: int, passing_over: Collection[str] = ()) -> list[Claimed]:

@@ -12,6 +12,7 @@ from bot.service.server import Server
 from bot.service.web import LARGEST_REQUEST_BYTES
 from bot.service.worker import work
 from bot.settings import Settings
+from bot.store.database import Database
 from tests.helpers import play, rounds_opened
 from tests.service.support import PATIENCE, await_round, end_leases, stored_scores
 
@@ -119,6 +120,14 @@ def refusal(process):
     assert process.child.wait(PATIENCE) == 1
     (line,) = process.log.read_text().splitlines()
     return line
+
+
+def test_a_new_sqlite_file_is_its_owners_alone(tmp_path):
+    database = Database(f"sqlite:///{tmp_path / 'robot.db'}")
+    assert list(tmp_path.iterdir()) == []
+    with database.writing():
+        assert {path.stat().st_mode & 0o777 for path in tmp_path.iterdir()} == {0o600}
+    database.close()
 
 
 def test_a_port_in_use_is_one_clear_line(live):

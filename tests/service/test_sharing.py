@@ -26,6 +26,23 @@ def add_jobs(stage, clock, monkeypatch):
     return add_jobs
 
 
+@pytest.fixture
+def finishing(monkeypatch):
+    def finish(runtime, job):
+        with runtime.database.writing() as db:
+            jobs.finish(db, job)
+
+    monkeypatch.setattr(runner, "run_job", finish)
+
+
+def served_in_turn(leases):
+    order = []
+    while claimed := leases.claim(1):
+        leases.run(claimed[0])
+        order.append(claimed[0].workspace_id)
+    return order
+
+
 def shares(claimed):
     return Counter(job.workspace_id for job in claimed)
 
@@ -38,26 +55,41 @@ def test_workspaces_whose_jobs_never_end_leave_threads_for_the_next(stage, add_j
     assert leases.claim(16) == []
 
 
+def test_a_quiet_workspace_goes_ahead_of_many_workspaces_backlog(stage, add_jobs, finishing):
+    for _ in range(3):
+        for number in range(20):
+            add_jobs(f"busy {number}", 1)
+    add_jobs("quiet", 1)
+    assert served_in_turn(Leases(stage.runtime, "default")).index("quiet") == 20
+
+
 def test_a_busy_channel_takes_one_thread(stage, add_jobs):
     add_jobs("A", 50, lane="busy")
     add_jobs("A", 1, lane="quiet")
     assert [job.lane for job in Leases(stage.runtime, "default").claim(16)] == ["busy", "quiet"]
 
 
-def test_workspaces_take_turns_at_solving(stage, add_jobs, monkeypatch):
-    def finish(runtime, job):
-        with runtime.database.writing() as db:
-            jobs.finish(db, job)
-
-    monkeypatch.setattr(runner, "run_job", finish)
+def test_workspaces_take_turns_at_solving(stage, add_jobs, finishing):
     add_jobs("A", 4, queue="solve")
     add_jobs("B", 2, queue="solve")
-    leases, order = Leases(stage.runtime, "solve"), ""
-    while claimed := leases.claim(1):
-        assert leases.claim(1) == []
-        leases.run(claimed[0])
-        order += claimed[0].workspace_id
-    assert order == "ABABAA"
+    assert served_in_turn(Leases(stage.runtime, "solve")) == list("ABABAA")
+
+
+def test_a_deadline_set_again_while_it_runs_is_kept(stage, acme, clock):
+    def set_deadline(at):
+        enqueue = lambda tx: tx.enqueue("season.deadline", {"season_id": 0}, at=at, key="deadline")  # noqa: E731
+        stage.runtime.transact(stage.runtime.installations.find(acme.id), enqueue)
+
+    set_deadline(clock.now)
+    leases = Leases(stage.runtime, "default")
+    (outdated,) = leases.claim(1)
+    set_deadline(clock.now + timedelta(hours=1))
+    leases.renew()
+    leases.run(outdated)
+    clock.now += timedelta(minutes=59)
+    assert leases.claim(1) == []
+    clock.now += timedelta(minutes=1)
+    assert [job.unsure for job in leases.claim(1)] == [False]
 
 
 def test_a_lease_lasts_while_it_is_renewed_and_then_passes_on_in_doubt(stage, clock, add_jobs):

@@ -1,0 +1,57 @@
+"""Compares what simulated people sent with what was stored and what Slack shows."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from bot.demo.workspace import Channel
+from bot.store.tables.coaching import Score, Season, Team
+from bot.store.tables.core import Job
+
+
+@dataclass
+class Played:
+    """A team, and the scores that it sent, in order. Without `every`, each of them ends a round."""
+
+    channel: Channel
+    rounds: int
+    every: timedelta | None = None
+    scores: list[int] = field(default_factory=list)
+
+
+def audit(db: Session, teams: list[Played]) -> list[str]:
+    """All that was lost, doubled or out of order."""
+    failed = db.execute(select(Job.kind, Job.error).where(Job.state == "failed"))
+    problems = [f"a {kind} job was given up: {error}" for kind, error in failed]
+    return problems + [f"#{team.channel.name}: {problem}" for team in teams for problem in _problems(db, team)]
+
+
+def _problems(db: Session, team: Played) -> Iterator[str]:
+    season = db.scalars(select(Season).join(Season.team).where(Team.channel == team.channel.id)).one()
+    counted = select(Score.value).where(Score.team_id == season.team_id, Score.value.is_not(None))
+    posts = team.channel.posts
+    marks = Counter(post.metadata["event_payload"]["mark"] for post in posts if post.metadata)
+    is_finished = not team.every and len(team.scores) > team.rounds
+    checks: dict[str, tuple[object, object]] = {
+        "scores stored": (list(db.scalars(counted.order_by(Score.given_at))), team.scores),
+        "scores confirmed": (sum("Got it" in post.text for post in posts), len(team.scores)),
+        "rounds posted": (
+            [int(number) for post in posts for number in re.findall(r"Round (\d+)", post.text)],
+            list(range(len(season.rounds))),
+        ),
+        "posts repeated": (marks.total() - len(marks), 0),
+        "charts": (sum(bool(post.data.get("files")) for post in posts), int(is_finished)),
+    }
+    if team.every:
+        early = [r.number for r in season.rounds if r.closed_at and r.closed_at - r.opened_at < team.every]
+        checks["rounds closed before their time"] = (early, [])
+    else:
+        checks["rounds' scores"] = ([r.score for r in season.rounds], team.scores + [None] * (not is_finished))
+    for what, (found, expected) in checks.items():
+        if found != expected:
+            yield f"{what}: {found}, and not {expected}"
