@@ -60,7 +60,7 @@ def last_dm(person):
 
 def forget(person):
     person.command(person.dm, "/robot forget-me")
-    person.press("forget.yes")
+    person.press("Yes, forget me")
 
 
 def use_boards(stage, path):

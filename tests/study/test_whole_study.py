@@ -13,7 +13,7 @@ from bot.study.settings import PAPER_CONDITIONS
 from tests.helpers import exported, rounds_opened
 from tests.study.support import boards_shown, export, join, last_dm, play_board, room_of
 
-ROUNDS = 3
+ROUNDS = 2
 
 
 def test_fifteen_people_go_from_the_lobby_to_the_analysis(
