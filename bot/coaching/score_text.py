@@ -30,6 +30,7 @@ _LABEL_ALONE = re.compile(rf"{_HEAD} ?:?")
 _EMOJI = re.compile(r"(?<![a-z]):[a-z0-9_+'-]+:")
 _STRUCK = re.compile(r"~[^~]+~")
 _MAY_HOLD_A_NUMBER = re.compile(r"\d|\b(?:nan|inf|infinity)\b", re.IGNORECASE)
+_NEVER_THE_NUMBER = re.compile(rf"{MENTION.pattern}|https?://\S+|:[a-z][a-z0-9_+'-]*:")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "—": "-", "‑": "-", "’": "'", "“": '"', "”": '"', "*": "", "_": ""})
 
 
@@ -40,7 +41,12 @@ class Reading:
 
 
 def may_hold_a_score(lines: Sequence[str]) -> bool:
-    return any(_MAY_HOLD_A_NUMBER.search(line) for line in lines)
+    """A quick look, which spares most chat a visit to the database."""
+    return any(
+        _MAY_HOLD_A_NUMBER.search(line) and _MAY_HOLD_A_NUMBER.search(_NEVER_THE_NUMBER.sub(" ", line))
+        for line in lines
+        if len(line) <= _LONGEST_LINE
+    )
 
 
 def looks_like_a_score(lines: Sequence[str], template: str | None) -> bool:

@@ -29,7 +29,18 @@ _TEMPLATES = (
     .where(Team.workspace_id == bindparam("workspace"), Team.channel == bindparam("channel"))
 )
 _OF_MESSAGE = select(Score).where(Score.team_id == bindparam("team"), Score.ts == bindparam("ts"))
-_VALUES = select(Score.value).where(Score.round_id == bindparam("round"), Score.value.is_not(None))
+_VALUES = (
+    select(Score.value)
+    .where(Score.round_id == bindparam("round"), Score.value.is_not(None))
+    .order_by(Score.given_at, Score.id)
+)
+_SENT_LATER = (
+    select(Score)
+    .where(Score.team_id == bindparam("team"), Score.ts.is_not(None))
+    .where(Score.given_at > bindparam("after"), Score.given_at < bindparam("before"))
+    .order_by(Score.given_at.desc())
+    .execution_options(autoflush=False)
+)
 
 
 def _is_about_a_score(heard: Heard, db: Session) -> bool:
@@ -49,6 +60,7 @@ def read_message(tx: Tx, heard: Heard) -> None:
     if not season:
         return
     settings = settings_of(tx.workspace, season.team)
+    _ = season.rounds  # loaded now, since loading them later would first write the score without its round
     template = settings.get("template")
     score = tx.db.scalar(_OF_MESSAGE, {"team": season.team_id, "ts": heard.ts})
     if score is None:
@@ -156,7 +168,7 @@ def _as_read(reading: Reading, value: float, scale: float | None) -> str:
 
 def combine_scores(tx: Tx, round_: Round) -> None:
     tx.db.flush()
-    values = tx.db.scalars(_VALUES.order_by(Score.given_at, Score.id), {"round": round_.id}).all()
+    values = tx.db.connection().scalars(_VALUES, {"round": round_.id}).all()
     given = [value for value in values if value is not None]
     how = settings_of(tx.workspace, round_.season.team)["combine"]
     round_.score = None if not given else sum(given) if how == "sum" else given[-1] if how == "last" else fmean(given)
@@ -166,13 +178,8 @@ def _restore_order(tx: Tx, season: Season, late: Score) -> None:
     """When Slack delivers scores out of order, give each the round that it would have had."""
     if late.ts is None or late.version != late.ts or len(season.rounds) < 2:
         return
-    sent_later = tx.select(Score).where(
-        Score.team_id == season.team_id,
-        Score.ts.is_not(None),
-        Score.given_at > late.given_at,
-        Score.given_at < late.given_at + _RETRY_WINDOW,
-    )
-    for other in tx.db.scalars(sent_later.order_by(Score.given_at.desc())).all():
+    window = {"team": season.team_id, "after": late.given_at, "before": late.given_at + _RETRY_WINDOW}
+    for other in tx.db.scalars(_SENT_LATER, window).all():
         ours, theirs = late.round, other.round
         if ours and theirs and theirs.season_id == season.id and theirs.number < ours.number:
             late.round, other.round = theirs, ours

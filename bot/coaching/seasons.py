@@ -1,6 +1,9 @@
 """A season's life: it starts, its rounds open and close, it may pause, and it ends."""
 
-from sqlalchemy.orm import joinedload, selectinload
+from datetime import datetime
+
+from sqlalchemy import bindparam, func, select
+from sqlalchemy.orm import joinedload
 
 from bot.coaching.dimensions import allowed, dimensions_of
 from bot.coaching.learning import ask_other_teams, learner_for
@@ -13,18 +16,23 @@ from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonPaused, SeasonR
 from bot.coaching.teams import ensure_team, find_team, open_season
 from bot.errors import Refusal
 from bot.slack.blocks import command_button, message
-from bot.slack.catch_up import catch_up, wait_for_catch_up
+from bot.slack.catch_up import catch_up_on_all, wait_for_catch_up
 from bot.slack.options import updated
 from bot.slack.routes import Routes
 from bot.slack.signals import BackOnline, ChannelLost, ChannelMoved
 from bot.slack.text import number
 from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Round, Season
+from bot.store.tables.coaching import Round, Season, Team
 
 routes = Routes()
 
 SILENT_ROUNDS = 3
+_WHOLE_SEASON = (
+    select(Season)
+    .where(Season.id == bindparam("season"), Season.workspace_id == bindparam("workspace"))
+    .options(joinedload(Season.team, innerjoin=True), joinedload(Season.rounds))
+)
 
 
 def start_season(
@@ -84,8 +92,9 @@ def _open_round(tx: Tx, season: Season, round_: Round, lead: str) -> None:
     round_.number, round_.opened_at = len(season.rounds), tx.now
     round_.workspace_id = tx.workspace.id
     season.rounds.append(round_)
+    round_.due_at = _next_due(tx, season)  # before the flush, so that the row is written once
     tx.db.flush()
-    set_deadline(tx, season)
+    _schedule(tx, season)
     tx.post(season.team.channel, round_post(tx, season, lead))
     tx.emit(RoundOpened(season))
 
@@ -102,18 +111,25 @@ def _carried_over(tx: Tx, season: Season, structure: Json) -> Json:
 
 def set_deadline(tx: Tx, season: Season) -> None:
     """Count the current round's end from now. A deadline that this outdates finds so when it comes due."""
-    round_ = season.current
-    round_.due_at = None
-    if season.every and season.state == "running":
-        zone = settings_of(tx.workspace, season.team).get("tz", "UTC")
-        round_.due_at = parse_schedule(season.every).next_after(tx.now, zone)
-        tx.enqueue("season.deadline", {"season_id": season.id}, at=round_.due_at, key=f"deadline:{season.id}")
-        plan_pulse(tx, round_)
+    season.current.due_at = _next_due(tx, season)
+    _schedule(tx, season)
+
+
+def _next_due(tx: Tx, season: Season) -> datetime | None:
+    if not season.every or season.state != "running":
+        return None
+    return parse_schedule(season.every).next_after(tx.now, settings_of(tx.workspace, season.team).get("tz", "UTC"))
+
+
+def _schedule(tx: Tx, season: Season) -> None:
+    if due_at := season.current.due_at:
+        tx.enqueue("season.deadline", {"season_id": season.id}, at=due_at, key=f"deadline:{season.id}")
+        plan_pulse(tx, season.current)
 
 
 @routes.step("season.deadline")
 def reach_deadline(tx: Tx, season_id: int) -> None:
-    season = tx.get(Season, season_id)
+    season = tx.db.scalars(_WHOLE_SEASON, {"workspace": tx.workspace.id, "season": season_id}).unique().one_or_none()
     if not season or season.state != "running" or not season.current.due_at or season.current.due_at > tx.now:
         return
     wait_for_catch_up(tx, season.team.channel)
@@ -181,7 +197,11 @@ def follow_channel(tx: Tx, moved: ChannelMoved) -> None:
 
 @routes.on(BackOnline)
 def catch_up_on_seasons(tx: Tx, _: BackOnline) -> None:
-    running = tx.select(Season).where(Season.state == "running")
-    for season in tx.db.scalars(running.options(joinedload(Season.team), selectinload(Season.rounds))).all():
-        # From the round before, so that its score's edits and threads are seen too.
-        catch_up(tx, season.team.channel, season.rounds[-2:][0].opened_at)
+    """From the round before the current one, so that its score's edits and threads are seen too."""
+    before = (
+        select(Round.opened_at).where(Round.season_id == Season.id).order_by(Round.number.desc()).limit(1).offset(1)
+    )
+    since = func.coalesce(before.scalar_subquery(), Season.started_at)
+    running = select(Team.channel, since).join_from(Season, Team)
+    rows = tx.db.execute(running.where(Season.workspace_id == tx.workspace.id, Season.state == "running"))
+    catch_up_on_all(tx, dict(rows.all()))
