@@ -51,8 +51,6 @@ def how_rounds_end(tx: Tx, season: Season) -> str:
 
 
 def _summary(season: Season, changes: int) -> str:
-    if season.policy == "control":
-        return ""
     if not season.current.number:
         if changes:
             return "First, let's see where you stand when you work like this:"
@@ -60,6 +58,7 @@ def _summary(season: Season, changes: int) -> str:
     if changes:
         return f"{count(changes, 'change')}:"
     return {
+        "control": "",
         "collective": "Any of you can change how you work, before the round is scored.",
         "manager": f"<@{season.manager}> decides how you work.",
     }.get(season.policy, "No changes: carry on as you are.")
