@@ -62,11 +62,9 @@ class Coach:
         """
         situation = self._situation(history, allowed)
         if not history:  # round 0 is the baseline under every policy, as far as that is allowed
-            opening = self.recommend([], allowed).structure
-            for dimension, arm in zip(self.dimensions, situation.current, strict=True):
-                if arm is not None:
-                    opening[dimension.name] = dimension.values[0]
-            situation = self._situation(history, {name: [value] for name, value in opening.items()})
+            opening = np.zeros_like(situation.allowed)
+            opening[[span.start + situation.allowed[span].argmax() for span in situation.arms.spans]] = True
+            situation = replace(situation, allowed=opening)
         plan = POLICIES[self.policy](situation, rng)
         decision = Decision({}, {}, {})
         for d, (dimension, span, arm) in enumerate(zip(self.dimensions, situation.arms.spans, plan.drawn, strict=True)):

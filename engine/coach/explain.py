@@ -7,7 +7,7 @@ from engine.coach.records import Effect, Floats, Reason, Recommendation
 from engine.coach.situation import Situation
 
 NOTABLE = 0.05  # in standard deviations of the noise: a smaller difference is no reason for anything
-DRAWS = 4000
+DRAWS = 2000
 # A clear winner was practised at least twice, is very likely the best, and leads by enough to matter.
 CLEAR_ROUNDS = 2
 CLEAR_CHANCE = 0.8

@@ -1,6 +1,5 @@
 """The values that go into a coach and come out of it."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Reason = Literal["forced", "untried", "promising", "retreat", "exploring"]
 TIMINGS = ("early", "late", "ongoing")
+LARGEST_REWARD = 1e300  # leaves room for arithmetic
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Round:
     followed: float = 1.0
 
     def __post_init__(self) -> None:
-        if self.reward is not None and not math.isfinite(self.reward):
-            raise ValueError(f"A reward must be a finite number, or None if there is none; got {self.reward}.")
+        if self.reward is not None and not abs(self.reward) <= LARGEST_REWARD:
+            raise ValueError(f"A reward must be None or a finite number within ±{LARGEST_REWARD}; got {self.reward}.")
         if not 0 <= self.followed <= 1:
             raise ValueError(f"`followed` must be between 0 and 1; got {self.followed}.")
 

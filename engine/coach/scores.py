@@ -33,7 +33,7 @@ def trend_kernel(progress: Floats) -> Floats:
 
 
 def prepare(evidence: Evidence) -> Scores:
-    values = evidence.rewards / 4  # so that no difference can overflow
+    values = evidence.rewards.copy()
     seasons = set(evidence.seasons.tolist())
     for season in seasons:
         rows = evidence.seasons == season
@@ -45,7 +45,7 @@ def prepare(evidence: Evidence) -> Scores:
         return Scores(values, 0.0, freedom)
     typical = _middle(np.abs(values[values != 0]))
     values = np.clip(values, -FARTHEST * typical, FARTHEST * typical) / typical
-    return Scores(_tame(evidence, values, freedom), 4 * typical, freedom)
+    return Scores(_tame(evidence, values, freedom), typical, freedom)
 
 
 def _middle(values: Floats) -> float:

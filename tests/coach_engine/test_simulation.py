@@ -1,0 +1,79 @@
+"""The simulated team, and the command that compares policies on it."""
+
+import csv
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from bot.cli import app
+from bot.errors import Refusal
+from engine.simulation.coach import Setting, all_knowing, coached, compare, ratio
+from engine.simulation.coach_calibration import calibrate
+from engine.simulation.coach_world import DIMENSIONS, WORLDS, Team
+from tests.coach_engine.seasons import BASELINE
+
+
+@pytest.mark.parametrize(("world", "cost"), [("no-effects", 0.9), ("no-overload", 0.0)])
+def test_each_change_beyond_two_costs(world, cost):
+    team = Team(WORLDS[world], 10, np.random.default_rng(0))
+    team.play(BASELINE)
+    team.play({dimension.name: dimension.values[-1] for dimension in DIMENSIONS})
+    assert team.gains == pytest.approx([0, team.structure_gains()[1, -1] - cost])
+
+
+@pytest.mark.parametrize("world", WORLDS)
+def test_players_meet_the_same_teams_and_never_beat_the_best(world):
+    outcome = compare(Setting(WORLDS[world], teams=3), {"one": all_knowing, "two": all_knowing})
+    assert outcome.records["one"] == outcome.records["two"]
+    assert (np.array(outcome.records["one"].gains) <= outcome.best + 1e-9).all()
+
+
+def test_a_ratios_interval_is_students():
+    assert ratio(np.array([1.0, 2, 3]), np.ones(3), [0, 1, 2]) == pytest.approx((2, 4.3027 / 3**0.5), rel=1e-4)
+
+
+def test_adaptive_learns_in_a_season_and_states_its_confidence_fairly():
+    """A coarse guard with wide margins; `simulate coach` gives the figures."""
+    outcome = compare(Setting(WORLDS["standard"], teams=150), {"adaptive": coached("adaptive", recommending=True)})
+    found = calibrate(outcome, "adaptive")
+    assert np.mean(outcome.records["adaptive"].gains) / outcome.best.mean() > 0.14
+    assert found.covered.mean() == pytest.approx(0.8, abs=0.06)
+    assert found.right.mean() == pytest.approx(found.stated.mean(), abs=0.06)
+
+
+def test_without_effects_a_winner_is_rare():
+    outcome = compare(Setting(WORLDS["no-effects"], teams=50), {"adaptive": coached("adaptive", recommending=True)})
+    assert calibrate(outcome, "adaptive").clear.any(axis=1).sum() <= 2
+
+
+def test_the_command_writes_tables_plots_and_numbers(tmp_path):
+    options = [
+        "--teams",
+        "2",
+        "--rounds",
+        "3",
+        "--others",
+        "2",
+        "--world",
+        "opposite",
+        "--world",
+        "no-effects",
+        "--out",
+    ]
+    result = CliRunner().invoke(app, ["simulate", "coach", *options, str(tmp_path)])
+    assert result.exit_code == 0
+    assert "dreamteam" in result.output
+    assert (tmp_path / "coach-worlds.png").read_bytes().startswith(b"\x89PNG")
+    assert len(list(csv.DictReader((tmp_path / "coach.csv").read_text().splitlines()))) == 2 * 4 * 2 * 3
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [("--world mars", "standard"), ("--policy luck", "adaptive"), ("--world opposite", "--others"), ("", "--out")],
+)
+def test_the_command_names_the_remedy(tmp_path, options, message):
+    (tmp_path / "file").touch()
+    result = CliRunner().invoke(app, ["simulate", "coach", *options.split(), "--out", str(tmp_path / "file")])
+    assert isinstance(result.exception, Refusal)
+    assert message in str(result.exception)
