@@ -1,6 +1,5 @@
 """Messages that several parts of a pool send."""
 
-import json
 from collections.abc import Sequence
 
 from bot.pools.settings import mentions
@@ -27,9 +26,7 @@ def team_lines(teams: Sequence[tuple[int, list[str]]]) -> list[str]:
 
 
 def page_of_teams(pool: Pool, teams: list[list[str]], page: str | None, verb: str) -> tuple[list[str], list[Json]]:
-    shown, turns = paged(list(enumerate(teams, start=1)), page, TEAMS_ON_A_PAGE, f"pool {verb}")
-    for turn in turns:  # in a DM, only the button can say which pool is meant
-        turn["value"] = json.dumps(json.loads(turn["value"]) | {"pool": pool.id})
+    shown, turns = paged(list(enumerate(teams, start=1)), page, TEAMS_ON_A_PAGE, f"pool {verb}", pool=pool.id)
     return team_lines(shown), turns
 
 

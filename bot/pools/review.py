@@ -23,9 +23,10 @@ MOST_DRAFTS = 4
 
 
 def offer_draft(tx: Tx, period: Period, teams: list[list[str]]) -> None:
+    is_same = pairs_in(teams) == pairs_in(period.draft or [])
     period.state, period.draft, period.version = "draft", teams, period.version + 1
     show_progress(tx, period, f"The teams for period {period.number} are with <@{period.requested_by}> for review.")
-    tx.post(period.requested_by, _draft(period))
+    tx.post(period.requested_by, _draft(period, lead="The same teams came out again.\n" if is_same else ""))
 
 
 def _draft(period: Period, page: str | None = None, lead: str = "") -> Message:

@@ -114,6 +114,8 @@ def _organisers_part(tx: Tx, pool: Pool) -> list[Json]:
     here = (Member.pool_id == pool.id, lookup.IS_HERE)
     surveyed = _count(tx, *here, Member.surveyed_at.is_not(None))
     lines = ["*For the organiser*", f"{surveyed} of {_count(tx, *here)} in the channel have answered the survey."]
+    if resting := _count(tx, *here, Member.choice == "rested"):
+        lines.append(f"I'm resting {count(resting, 'person', 'people')} who stopped answering, and have told them.")
     buttons = [pool_button(pool, "Form new teams" if period else "Form teams now", "form", number=number)]
     if coming and coming.draft:
         buttons = [pool_button(pool, "See the draft", "draft", style="primary")]

@@ -57,8 +57,8 @@ def _about_this_team(tx: Tx, pool: Pool, member: Member) -> str:
 def offer_reset(tx: Tx, request: Request) -> Message:
     pool, _ = require_member(tx, request)
     return message(
-        f"Start afresh in <#{pool.channel}>? I'll erase the ratings that you gave and received there, and who said "
-        "they work well with whom, where that is about you. Wishes to stay apart still hold. This can't be undone.",
+        f"Start afresh in <#{pool.channel}>? I'll erase the ratings and “works well with” answers that you gave and "
+        "received there. Wishes to stay apart still hold. This can't be undone.",
         button("Yes, start afresh", "pool.reset", style="danger", pool=pool.id),
     )
 

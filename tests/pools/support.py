@@ -38,11 +38,14 @@ class Classroom:
 
     def rate(self, value, raters=None):
         """`value` is a number, or a function of rater and ratee that may give None."""
+        self.stage.runs_jobs = False  # running them all afterwards is quicker
         for team in self.teams():
             for rater in (one for one in team if raters is None or one in raters):
                 for ratee in (one for one in team if one is not rater):
                     if given := value(rater, ratee) if callable(value) else value:
                         rater.press(str(given), within=rater.dm, near=ratee.mention)
+        self.stage.runs_jobs = True
+        self.stage.settle()
 
     def survey(self, person, **answers):
         person.command(self.channel, "/robot pool survey")

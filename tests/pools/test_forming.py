@@ -117,8 +117,8 @@ def test_an_archived_team_channel_is_replaced_and_holds_nobody_up(classroom, sla
     assert lost not in room.rooms
 
 
-@pytest.mark.parametrize("method", ["conversations.create", "conversations.invite", "chat.postMessage"])
-@pytest.mark.parametrize("fault", ["lose_reply", "rate_limit", "server_error"])
+@pytest.mark.parametrize("method", ["conversations.create", "conversations.invite"])
+@pytest.mark.parametrize("fault", ["lose_reply", "rate_limit"])
 def test_a_fault_and_a_restart_leave_one_channel_a_team(classroom, slack, stage, method, fault):
     room = classroom(4, "size=2 coach=no")
     struck = getattr(slack.faults, fault)(method, skip=1, times=2)

@@ -116,6 +116,7 @@ def test_the_silent_are_asked_then_rested_and_can_come_back(classroom):
     room.run("form")
     assert sets(room.teams()) == sets([room.people[:3]])
     assert "stopped placing you" in silent.dms[-1]
+    assert "resting 1 person" in room.run("status")
     silent.press("Join again")
     room.run("form")
     assert room.mates(silent)

@@ -10,7 +10,7 @@ def test_24_people_end_up_far_happier_than_in_random_teams(classroom, acme, stag
     rng = np.random.default_rng(5)
     mutual = np.triu(rng.normal(size=(25, 25)), 1)
     truth = (mutual + mutual.T + rng.normal(size=(25, 25))) / np.sqrt(2)
-    room, newcomer = classroom(24, "periods=10"), acme.add_person()
+    room, newcomer = classroom(24, "periods=10 coach=no"), acme.add_person()
     row = {person: n for n, person in enumerate([*room.people, newcomer])}
 
     def rating(rater, ratee):
@@ -36,5 +36,6 @@ def test_24_people_end_up_far_happier_than_in_random_teams(classroom, acme, stag
             room.rate(rating)
 
     at_random = [satisfaction(rng.permutation(room.people).reshape(6, 4)) for _ in range(300)]
+    print(f"by period {np.round(by_period, 2)}; at random {np.mean(at_random):.2f} ± {np.std(at_random):.2f}")
     assert np.mean(by_period[-3:]) > np.mean(at_random) + 3 * np.std(at_random)
     assert np.mean(by_period[-3:]) > np.mean(at_random) + 0.4
