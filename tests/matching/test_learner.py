@@ -5,8 +5,10 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from engine.matching import Matcher
+from engine.matching import Matcher, effects
 from engine.matching.dynamics import Dynamics
+from engine.matching.evidence import Evidence
+from engine.matching.history import History
 from engine.matching.kalman import filter_pairs
 
 
@@ -108,3 +110,26 @@ def test_the_papers_estimator_uses_residuals_and_changes_of_the_mean():
     assert beliefs.mean == pytest.approx(np.array([[0, 1], [-2, 0]]))
     assert (beliefs.dynamics.noise, beliefs.dynamics.drift) == pytest.approx((1.21 + 4.84, 1 + 4))
     assert beliefs.variance[0, 1] == pytest.approx(1 / 11 + 5)
+
+
+def test_effects_and_pairs_together_equal_one_joint_gaussian_model(monkeypatch):
+    """Four people over five periods, with a level, generosities, popularities and reciprocal pairs."""
+    monkeypatch.setattr(effects, "_share", lambda *_: 0.2)
+    monkeypatch.setattr(effects, "_SWEEPS", 500)
+    rng, history, dynamics = np.random.default_rng(6), History(joined=[0] * 4), Dynamics(0.3, 0.1, 0.5)
+    for _ in range(5):
+        history.end_period([(a, b, rng.normal() + a) for a, b in permutations(range(4), 2) if rng.random() < 0.6], 4)
+    rows = history.ratings
+    posterior = Evidence(history, rows).posterior(dynamics)
+
+    def covariance(period, rater, ratee):
+        pair = ((rows["rater"] == rater) & (rows["ratee"] == ratee)) + 0.5 * (
+            (rows["rater"] == ratee) & (rows["ratee"] == rater)
+        )
+        walk = posterior.spread**2 * (1 + 0.1 * np.minimum(rows["period"], period))
+        return 1e6 + 0.2 * (rows["rater"] == rater) + 0.2 * (rows["ratee"] == ratee) + pair * walk
+
+    joint = np.array([covariance(*row[:3]) for row in rows.tolist()]) + 0.3 * posterior.spread**2 * np.eye(len(rows))
+    weights = np.linalg.solve(joint, (rows["value"] - posterior.centre) / posterior.unit)
+    direct = [covariance(5, a, b) @ weights for a, b in zip(posterior.first, posterior.second, strict=True)]
+    assert posterior.effects.expected[:6] + posterior.means[:, 0] == pytest.approx(direct, abs=1e-4)
