@@ -80,9 +80,9 @@ class Annealing:
     def _usual_effort(self) -> tuple[int, float]:
         """How many runs to make, and the work of each."""
         count = self.rules.count
-        work = min(6e5 * (count / 20) ** 3, 2.5e8)
+        work = min(5.5e5 * (count / 20) ** 3.5, 2.5e8)
         if not self.swaps_suffice:
-            work = min((30 if self.goal.worst else 8) * work, 3.5e8)
+            work = min((36 if self.goal.worst else 8) * work, 3.5e8)
         runs = 1 if count > 500 else 2 if self.swaps_suffice or count >= LARGE_POOL else 4
         return runs, max(work, 4e5) / runs
 
@@ -145,7 +145,7 @@ def _cool(walk: Walk, labels: Ints, heat: float, work: float, deadline: float, s
     It hurries as needed to take at most `share` of the time left.
     """
     walk.restart(labels)
-    stages = int(min(max(work**0.5 / 40, 20), 400))
+    stages = int(min(max(work**0.5 / 40, 14), 400))
     allowed = full = work / stages
     if deadline < math.inf:
         deadline = monotonic() + max((deadline - monotonic()) * share, SHORTEST_RUN)

@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.matching.solver.conflicts import Constraint
-from engine.matching.solver.sizes import Ints
+from engine.matching.solver.sizes import Ints, evenest_sizes
 
 Floats = NDArray[np.float64]
 
 
 def teammates(labels: Ints) -> tuple[Ints, Ints]:
     """Both people of every unordered pair that shares a label."""
+    if len(labels) < 100:  # quicker here, but it takes n² time
+        first, second = np.nonzero(labels[:, None] == labels)
+        return first[first < second], second[first < second]
     order = np.argsort(labels, kind="stable")
     grouped, positions = labels[order], np.arange(len(labels))
     earlier = positions - np.searchsorted(grouped, grouped)
@@ -69,6 +72,10 @@ class Rules:
         elif low:
             detail += f" of at least {low}"
         return Constraint("size", detail=detail)
+
+    @cached_property
+    def even_sizes(self) -> Ints:
+        return evenest_sizes(self.count, self.fewest, self.most)
 
     @cached_property
     def blocks(self) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.matching.solver.problem import Goal, Rules
-from engine.matching.solver.sizes import Ints, evenest_sizes
+from engine.matching.solver.sizes import Ints
 
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code need not allow for counting from the end
 
@@ -14,7 +14,7 @@ Indices = NDArray[np.uint32]  # unsigned, so that compiled code need not allow f
 def deal(rules: Rules, rng: np.random.Generator, sizes: Ints | None = None) -> Ints:
     """Random teams, as equal in size as allowed. Blocks are whole; other rules may be broken."""
     if sizes is None:
-        sizes = evenest_sizes(rules.count, rules.fewest, rules.most)
+        sizes = rules.even_sizes
     if rules.only_sizes:
         return rng.permutation(np.repeat(np.arange(rules.teams), sizes))
     # Large blocks first, then a category at a time, each to the emptiest team: that is most of a repair.
