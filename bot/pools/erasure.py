@@ -25,6 +25,7 @@ def confirm(tx: Tx, request: Request) -> Message:
         button("Yes, forget me", "forget.yes", style="danger"),
         button("Cancel", "forget.no"),
         note="You stay in your pools and present teams, as a newcomer; `/robot pool leave` takes you out. "
+        "You leave any study that you're in. "
         "Your own wishes to stay apart from someone are erased too. Other people's are theirs, and are kept.",
     )
 

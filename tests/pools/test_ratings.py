@@ -222,3 +222,14 @@ def test_a_season_ends_within_its_period_and_fills_most_of_it(hours):
         moment = parse_schedule(options["every"]).next_after(moment, options["tz"])
     assert options["rounds"] >= 2
     assert MONDAY + (end - MONDAY) * 0.6 < moment < end
+
+
+def test_old_periods_are_dropped_with_their_ratings(classroom, monkeypatch):
+    monkeypatch.setattr("bot.pools.periods.PERIODS_KEPT", 2)
+    room, left = classroom(2, QUIET), []
+    room.run("form")
+    room.rate(3)
+    for _ in range(2):
+        room.run("form")
+        left.append(len(room.rows(Rating.id)))
+    assert left == [2, 0]
