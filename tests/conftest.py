@@ -3,7 +3,6 @@
 import os
 import shutil
 import uuid
-from datetime import UTC, datetime
 
 import pytest
 from sqlalchemy import create_engine, select, text
@@ -13,8 +12,6 @@ from bot.demo.workspace import LocalSlack
 from bot.store.database import Database
 from bot.store.schema import migrate
 from bot.store.tables.core import Job
-
-MONDAY_MORNING = datetime(2027, 3, 1, 9, 0, tzinfo=UTC)
 
 
 def pytest_collection_modifyitems(items):
@@ -57,7 +54,7 @@ def database_url(empty_database_url, migrated_file):
 
 @pytest.fixture
 def clock():
-    return ManualClock(MONDAY_MORNING)
+    return ManualClock()
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""A short story of a pool, with eight made-up people whose likings are simulated."""
+"""A short story of a pool, with eight simulated people."""
 
 from collections.abc import Callable
 from statistics import fmean
@@ -6,29 +6,29 @@ from statistics import fmean
 from bot.demo.stage import Stage
 from bot.demo.workspace import Channel, Output, Person, Workspace
 
-# Made-up people. Each likes best the others who share their hours.
-_LARKS = ("asha", "bo", "cleo", "dev")
-_OWLS = ("eli", "fay", "gus", "hana")
+# Each likes best the others who share their hours.
+_LARKS = tuple(f"simulated-lark-{number}" for number in range(1, 5))
+_OWLS = tuple(f"simulated-owl-{number}" for number in range(1, 5))
 _WEEKS = 3
 
 
 def play_pool(stage: Stage, workspace: Workspace, narrate: Callable[[str], None]) -> None:
     """Everything here happens through Slack: the bot is told nothing of who likes whom."""
     people = [workspace.add_person(name) for pair in zip(_LARKS, _OWLS, strict=True) for name in pair]
-    asha, eli, bo = people[:3]
+    organiser, owl, lark = people[:3]
     channel = workspace.add_channel("design-class", people)
 
     narrate("Eight simulated people: four like early starts, and four like late nights. The bot doesn't know that.")
-    asha.command(channel, '/robot pool start size=4 every="monday 9:00" coach=no')
+    organiser.command(channel, '/robot pool start size=4 every="monday 9:00" coach=no')
     stage.settle()
 
-    narrate("The survey is optional. Bo says, in confidence, that he would rather not be with Eli.")
-    bo.press("Answer two questions", within=bo.dm)
-    bo.submit(avoid=[eli])
-    bo.close_modal()
+    narrate("The survey is optional. Lark 2 says, in confidence, that they would rather not be with owl 1.")
+    lark.press("Answer two questions", within=lark.dm)
+    lark.submit(avoid=[owl])
+    lark.close_modal()
 
-    narrate("Asha doesn't wait for Monday.")
-    asha.command(channel, "/robot pool form")
+    narrate("The organiser doesn't wait for Monday.")
+    organiser.command(channel, "/robot pool form")
     stage.settle()
 
     for week in range(1, _WEEKS + 1):
@@ -39,7 +39,7 @@ def play_pool(stage: Stage, workspace: Workspace, narrate: Callable[[str], None]
             _play_week(stage, teams, narrate)
 
     narrate("The organiser sees how many answered and the average, and never who said what.")
-    asha.command(channel, "/robot pool status")
+    organiser.command(channel, "/robot pool status")
     stage.settle()
 
 
@@ -47,7 +47,7 @@ def is_worth_printing(output: Output) -> bool:
     """Everyone gets much the same DMs, so a reader needs only one person's, and no edits."""
     if output.kind == "update" or not output.from_app:
         return False
-    return not (output.channel and output.channel.is_direct) or output.channel.members[0].name == "bo"
+    return not (output.channel and output.channel.is_direct) or output.channel.members[0].name == _LARKS[1]
 
 
 def _play_week(stage: Stage, teams: list[Channel], narrate: Callable[[str], None]) -> None:

@@ -11,14 +11,13 @@ from bot.demo.stage import ManualClock, Stage
 from bot.demo.terminal import Terminal
 from bot.demo.workspace import LocalSlack, Output
 from bot.errors import Refusal
-from bot.slack.runtime import real_time
 
 
 def run_demo(scenarios: Sequence[str], *, seed: int, database: Path | None, chart: Path | None) -> None:
     """Without scenarios, the person at the keyboard plays."""
     if database and database.exists():
         raise Refusal(f"{database} already exists. Name a new file.")
-    clock = ManualClock(real_time())
+    clock = ManualClock()
     with tempfile.TemporaryDirectory() as folder, LocalSlack(clock) as slack:
         workspace = slack.add_workspace()
         screen = Screen(slack, numbers=not scenarios)
@@ -27,7 +26,8 @@ def run_demo(scenarios: Sequence[str], *, seed: int, database: Path | None, char
         with closing(Stage(slack, workspace, clock, f"sqlite:///{database or Path(folder) / 'demo.db'}")) as stage:
             stage.chance.seed(seed)
             for name in scenarios:
-                SCENARIOS[name](stage, workspace, screen.narrate)
+                play, screen.is_visible = SCENARIOS[name]
+                play(stage, workspace, screen.narrate)
             if not scenarios:
                 Terminal(stage, workspace, screen).run()
 

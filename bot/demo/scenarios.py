@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from bot.demo.pool_scenario import play_pool
+from bot.demo.pool_scenario import is_worth_printing, play_pool
 from bot.demo.simulated_team import TRUTH, SimulatedTeam
 from bot.demo.stage import Stage
-from bot.demo.workspace import Workspace
+from bot.demo.workspace import Output, Workspace
 
 Narrate = Callable[[str], None]
 
@@ -36,4 +36,13 @@ def play_game(stage: Stage, workspace: Workspace, narrate: Narrate) -> None:
         pass
 
 
-SCENARIOS = {"season": play_season, "game": play_game, "pool": play_pool}
+def _everything(output: Output) -> bool:
+    return True
+
+
+# Each story, and which of its output to print.
+SCENARIOS = {
+    "season": (play_season, _everything),
+    "game": (play_game, _everything),
+    "pool": (play_pool, is_worth_printing),
+}

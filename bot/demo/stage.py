@@ -1,7 +1,7 @@
 """The real bot and a local workspace in one process, on a clock that can be wound forward."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from random import Random
 from wsgiref.types import StartResponse, WSGIEnvironment
 
@@ -19,7 +19,9 @@ _A_MOMENT = timedelta(milliseconds=10)
 
 
 class ManualClock:
-    def __init__(self, now: datetime) -> None:
+    """It starts on a Monday morning, so that a story with a schedule goes the same way on any day."""
+
+    def __init__(self, now: datetime = datetime(2027, 3, 1, 9, tzinfo=UTC)) -> None:
         self.now = now
 
     def __call__(self) -> datetime:
