@@ -103,6 +103,7 @@ class Mishaps:
         self.counts["crashes"] += 1
         time.sleep(2)
         self._postgres.start()
+        self._deployment.database.close()  # the run's own connections are dead too
 
     def _lose_broker_and_a_replica(self) -> None:
         """Without the broker the replicas run the jobs, so the one that is killed may be holding some."""
@@ -214,6 +215,8 @@ def _play(
         for turn, (team, is_score) in enumerate(turns, start=1):
             if turn % spacing == 0 and len(happening) < len(mishaps):
                 wait_for(lambda: traffic.pump() >= 0 and all(one.done() for one in happening), "the last mishap")
+                if happening:
+                    happening[-1].result()
                 happening.append(mischief.submit(mishaps[len(happening)]))
             if is_score:
                 team.scores.append(random.randint(1, 1000))
@@ -224,8 +227,7 @@ def _play(
             time.sleep(1 / _PER_SECOND)
             wait_for(lambda: traffic.pump() < 16, "acknowledgements")
         wait_for(traffic.is_done, "the last retries", 120)
-        for mishap in happening:
-            mishap.result()
+        happening[-1].result()
 
 
 def _settle_and_audit(deployment: Deployment, teams: list[Played]) -> list[str]:

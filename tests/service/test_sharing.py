@@ -63,6 +63,14 @@ def test_a_quiet_workspace_goes_ahead_of_many_workspaces_backlog(stage, add_jobs
     assert served_in_turn(Leases(stage.runtime, "default")).index("quiet") == 20
 
 
+def test_a_dead_processs_job_goes_ahead_of_the_backlog_that_grew_meanwhile(stage, clock, add_jobs):
+    add_jobs("A", 1)
+    (abandoned,) = Leases(stage.runtime, "default").claim(1)
+    add_jobs("A", 50)
+    clock.now += jobs.LEASE
+    assert abandoned.id in [job.id for job in Leases(stage.runtime, "default").claim(16)]
+
+
 def test_a_busy_channel_takes_one_thread(stage, add_jobs):
     add_jobs("A", 50, lane="busy")
     add_jobs("A", 1, lane="quiet")
