@@ -83,7 +83,7 @@ class Coach:
     def remembering(self, earlier_rounds: Sequence[Round], weight: float = 1.0) -> Self:
         """A coach that also learns from an earlier season of this team, scored in the same unit.
 
-        `weight` is how far that season still holds, from 0 to 1. Call this once for each season.
+        `weight` is how far that season still holds, from 0 to 1. Call this once for each season, oldest first.
         """
         if not 0 <= weight <= 1:
             raise ValueError(f"`weight` must be between 0 and 1; got {weight}.")

@@ -43,6 +43,7 @@ class Round:
     followed: float = 1.0
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "structure", dict(self.structure))
         if self.reward is not None and not abs(self.reward) <= LARGEST_REWARD:
             raise ValueError(f"A reward must be None or a finite number within ±{LARGEST_REWARD}; got {self.reward}.")
         if not 0 <= self.followed <= 1:

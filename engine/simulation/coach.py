@@ -75,7 +75,7 @@ def all_knowing(team: Team, prior: Prior, rng: np.random.Generator) -> None:
             effects = team.effects[number, span]
             gain = effects.max() - effects[dimension.values.index(structure[dimension.name])]
             if gain > 0:
-                options.append((gain, dimension, dimension.values[effects.argmax()]))
+                options.append((gain, dimension, dimension.values[int(effects.argmax())]))
         for _, dimension, value in sorted(options, key=lambda option: -option[0]):
             chance = min(budget, openness(dimension.timing, number, team.rounds))
             if point < chance:
