@@ -38,10 +38,7 @@ def measure(episode_for: Callable[[int], Episode], runs: int, player: Player = A
 def paper(runs: int) -> None:
     for world in PAPER_WORLDS:
         setting = simulated(world)
-        print(setting.title)
-        for player in (AUTO, Player("ucb"), Player("thompson")):
-            count = runs if player is AUTO else runs // 5
-            print(f"  {player.name:10}{measure(setting.episode, count * 10 // world.people, player)}", flush=True)
+        print(f"{setting.title:60}{measure(setting.episode, runs * 10 // world.people)}", flush=True)
 
 
 def raters(runs: int) -> None:
@@ -116,7 +113,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["paper", "raters", "newcomb", "scale"])
     parser.add_argument("data", type=Path, nargs="?", help="for newcomb: the rankings, as period,rater,ratee,value")
-    parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--runs", type=int, default=100)
     parser.add_argument("--people", type=int, default=2000, help="for scale: a multiple of four")
     arguments = parser.parse_args()
     if arguments.part == "scale":

@@ -3,6 +3,7 @@
 import csv
 import math
 from collections.abc import Sequence
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -79,8 +80,8 @@ def _percent(totals: Floats, best: Floats) -> tuple[float, float]:
 
 
 def _colours(names: Sequence[str]) -> dict[str, str]:
-    others = [name for name in names if name not in _COLOURS]
-    return _COLOURS | {name: _UCB_COLOURS[index % len(_UCB_COLOURS)] for index, name in enumerate(others)}
+    shades = cycle(_UCB_COLOURS)
+    return {name: _COLOURS.get(name.split()[0]) or next(shades) for name in names}
 
 
 def _over_time(outcome: Outcome) -> Figure:
