@@ -40,8 +40,9 @@ def hear(runtime: Runtime, installation: Installation, event: Json, *, is_replay
     heard = _unwrap(installation, event, is_replayed)
     if heard is None:
         return
-    with runtime.database.reading() as db:
-        readers = [reader for wanted, reader in runtime.routes.readers if wanted(heard, db)]
+    readers = runtime.database.glance(
+        lambda db: [reader for wanted, reader in runtime.routes.readers if wanted(heard, db)]
+    )
 
     def read(tx: Tx) -> None:
         for reader in readers:

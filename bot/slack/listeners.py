@@ -17,7 +17,7 @@ from bot.slack.blocks import Message, Modal, Replace, Reply, message
 from bot.slack.commands import run_command
 from bot.slack.heard import hear
 from bot.slack.home import refresh_home
-from bot.slack.routes import Handler, Request
+from bot.slack.routes import Request
 from bot.slack.runtime import Runtime
 from bot.slack.text import escape, plain, tidy
 from bot.slack.transaction import Tx
@@ -111,10 +111,13 @@ class Listeners:
         ack()
 
     def on_form(self, ack: Ack, body: Json, view: Json, context: BoltContext) -> None:
-        handler: Handler = self._runtime.routes.forms.get(view.get("callback_id", ""), _outdated)
+        routes, name = self._runtime.routes, view.get("callback_id", "")
+        handler = routes.guarded(name, routes.forms.get(name, _outdated))
         fields = {key: _entered(*inputs.values()) for key, inputs in view["state"]["values"].items()}
         state = _decode(view.get("private_metadata")).get("state", {})
-        request = replace(_request(body, state), arguments=Arguments(options=fields))
+        request = replace(
+            _request(body, state), arguments=Arguments(options=fields), untouched=_untouched(view, fields)
+        )
 
         def handle(tx: Tx) -> Reply:
             if state.get("from_home"):
@@ -123,7 +126,8 @@ class Listeners:
 
         reply = self._answer(context["installation"], handle)
         if isinstance(reply, Refusal) and fields:  # shown on the form, so that what was typed is kept
-            ack(response_action="errors", errors={reply.field if reply.field in fields else min(fields): str(reply)})
+            at_fault = reply.field if reply.field and reply.field in fields else next(iter(fields))
+            ack(response_action="errors", errors={at_fault: str(reply)})
         elif reply is None:
             ack()
         else:
@@ -211,3 +215,13 @@ def _entered(field: Json) -> str:
     if "selected_users" in field:
         return " ".join(f"<@{user}>" for user in field["selected_users"] or ())
     return tidy((field.get("selected_option") or field).get("value") or "").strip()
+
+
+def _untouched(view: Json, fields: dict[str, str]) -> frozenset[str]:
+    shown = {}
+    for block in view.get("blocks") or ():
+        if element := block.get("element"):
+            initial = {"value": element.get("initial_value"), "selected_option": element.get("initial_option")}
+            people = {"selected_users": element["initial_users"]} if "initial_users" in element else {}
+            shown[block.get("block_id")] = _entered(initial | people)
+    return frozenset(key for key, entered in fields.items() if shown.get(key) == entered)

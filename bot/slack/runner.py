@@ -16,6 +16,7 @@ _log = logging.getLogger(__name__)
 
 THREADS = {"default": 16, "solve": 1}  # solving has its own, so that it never holds up a post
 _LOOK_PAST_SECONDS = 0.2  # looking past a long backlog means reading all of it, so it is not done at every claim
+_PAUSE_SECONDS = 0.025  # between claims, so that under load each finds several jobs
 _SERVED_LATELY = {"default": 400, "solve": 1}  # jobs
 
 
@@ -123,6 +124,7 @@ class Runner:
                     self._claimed.put(job)
             except Exception:
                 _log.exception("jobs could not be claimed")  # the next tick tries again
+            time.sleep(_PAUSE_SECONDS)
             if self._is_stopping:  # its wake-up may have been cleared just now
                 break
         for _ in self._threads:

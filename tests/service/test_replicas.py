@@ -4,7 +4,7 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from benchmarks.service.servers import free_port
 from bot.store.tables.core import Job
@@ -83,3 +83,13 @@ def test_serve_runs_the_jobs_itself_while_the_broker_is_away(live):
     assert server.stop() == 0
     assert "broker is away" in server.log.read_text()
     assert "hunter2" not in server.log.read_text()
+
+
+@pytest.mark.usefixtures("postgresql")
+def test_a_score_is_taken_though_the_connection_kept_for_chat_has_died(stage, team, ana):
+    ana.command(team, "/robot start")
+    kept = stage.runtime.database.glance(lambda db: db.scalar(select(func.pg_backend_pid())))
+    with stage.runtime.database.writing() as db:
+        assert db.scalar(select(func.pg_terminate_backend(kept, 5000)))
+    assert ana.say(team, "score: 5").ok
+    assert rounds_opened(team) == [0, 1]
