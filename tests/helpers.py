@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from bot.coaching.learning import learner_for
+from bot.coaching.teams import latest_season
 from bot.service.export import export_teams
 
 _DATA = Path(__file__).parents[2] / "shared" / "data"
@@ -35,3 +37,8 @@ def rounds_opened(channel):
 
 def play(person, channel, *values):
     return [person.say(channel, f"score: {value}") for value in values]
+
+
+def learner(stage, acme, channel):
+    installation = stage.runtime.installations.find(acme.id)
+    return stage.runtime.transact(installation, lambda tx: learner_for(tx, latest_season(tx, channel.id)))

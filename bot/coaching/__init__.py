@@ -10,7 +10,7 @@ from bot.coaching import (
     pins,
     pulses,
     reports,
-    scores,
+    score_intake,
     seasons,
     status,
     steering,
@@ -18,5 +18,5 @@ from bot.coaching import (
 from bot.slack.routes import Routes
 
 # The help lists commands in this order.
-_PARTS = (steering, scores, status, reports, picks, configure, dimension_editor, pins)
+_PARTS = (steering, score_intake, status, reports, picks, configure, dimension_editor, pins)
 routes = Routes(*(part.routes for part in (*_PARTS, changes, learning, membership, pulses, seasons)))

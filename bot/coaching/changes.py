@@ -22,11 +22,16 @@ def decline(tx: Tx, request: Request) -> None:
     team.bans = team.bans | {dimension.name: [*team.bans.get(dimension.name, ()), value]}
     before = _before(round_, dimension)
     instead = before if before in others else others[0]
+    if round_.score is not None or round_.voters or round_.played:  # it was tried, so the result is its own
+        round_.practised = round_.practised | {dimension.name: value}
     round_.structure = round_.structure | {dimension.name: instead}
     _settle(round_, dimension)
-    text = f"Understood. I won't suggest “{escape(dimension.label_of(value))}” to this team again."
+    dropped = "dropping the rule" if value == dimension.baseline.name else f"“{escape(dimension.label_of(value))}”"
+    text = f"Understood. I won't suggest {dropped} to this team again."
     remedy = f"Keep *{escape(dimension.label)}* as it was." if instead == before else instruction(dimension, instead)
-    tx.post(team.channel, message(f"{text}\n{remedy}"))
+    tx.post(
+        team.channel, message(f"{text}\n{remedy}", note="Whoever steers the season can undo this with `/robot unban`.")
+    )
 
 
 @routes.action("change.habit")

@@ -6,6 +6,7 @@ import threading
 import warnings
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -18,7 +19,7 @@ from bot.slack.text import clip
 
 _INK, _MUTED, _EMPTY = "#1f4e8c", "#8a929c", "#f0f2f5"
 _FILLS = ("#b9d3f0", "#f8d3a4", "#bfe3c0", "#e3c6ea", "#f5bfc0", "#d9d3a8")
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a $ in a name is just a $
     "font.size": 10,
     "axes.spines.top": False,
@@ -66,10 +67,15 @@ def _draw_structures(panel: Axes, learner: Learner, dimensions: Sequence[Dimensi
         for name, run in groupby(r.structure.get(dimension.name, names[0]) for r in learner.history):
             width = len(list(run))
             place = names.index(name) if name in names else len(names)
-            fill = _FILLS[(place - 1) % len(_FILLS)] if place else _EMPTY
-            panel.barh(row, width, left=start, height=0.86, color=fill, edgecolor="white", linewidth=2)
+            panel.barh(row, width, left=start, height=0.86, color=_fill(place), edgecolor="white", linewidth=2)
             if (room := int(_LETTERS_ACROSS * width / rounds)) >= 4:
-                text = textwrap.fill(clip(dimension.label_of(name), 2 * room), room, max_lines=2, placeholder="…")
+                text = textwrap.fill(
+                    " ".join(clip(word, room) for word in dimension.label_of(name).split()),
+                    room,
+                    max_lines=2,
+                    placeholder="…",
+                    break_long_words=False,
+                )
                 colour = "black" if place else _MUTED
                 panel.text(start + width / 2, row, text, ha="center", va="center", size=7, color=colour)
             start += width
@@ -85,6 +91,7 @@ def _draw_effects(panel: Axes, learner: Learner, dimensions: Sequence[Dimension]
         effect = found.effects[dimension.name][value.name]
         is_recommended = found.structure[dimension.name] == value.name
         colour = _INK if is_recommended else _MUTED
+        panel.plot(0, row, "s", color=_fill(dimension.values.index(value)), **_as_key(panel))
         panel.plot([learner.sign * effect.low, learner.sign * effect.high], [row, row], color=colour, linewidth=2)
         panel.plot(
             learner.sign * effect.mean, row, "o", color=colour, markerfacecolor=colour if effect.rounds else "white"
@@ -93,10 +100,19 @@ def _draw_effects(panel: Axes, learner: Learner, dimensions: Sequence[Dimension]
     panel.set_title("Estimated effect, compared with having no rule")
     panel.set_xlabel(
         f"Change in {measure.partition(',')[0].lower()} ({'left' if learner.sign < 0 else 'right'} is better). "
-        "Lines: 80% range. Blue: my best guess. Hollow: not tried.",
-        size=9,
+        "Lines: 80% range. Blue: best guess, if better than no rule. Hollow: not tried.",
+        size=8,
     )
     _label_rows(panel, [f"{clip(dimension.label, 16)}: {clip(value.label, 20)}" for dimension, value in rows])
+
+
+def _fill(place: int) -> str:
+    return _FILLS[(place - 1) % len(_FILLS)] if place else _EMPTY
+
+
+def _as_key(panel: Axes) -> dict[str, Any]:
+    """A swatch beside a row's label, since a short band above has no room for a name."""
+    return {"transform": panel.get_yaxis_transform(), "clip_on": False, "markersize": 8, "scalex": False}
 
 
 def _number_rounds(panel: Axes, rounds: int) -> None:
@@ -107,5 +123,5 @@ def _number_rounds(panel: Axes, rounds: int) -> None:
 def _label_rows(panel: Axes, labels: list[str]) -> None:
     panel.set_yticks(range(len(labels)), labels)
     panel.set_ylim(len(labels) - 0.5, -0.5)
-    panel.tick_params(axis="y", length=0)
+    panel.tick_params(axis="y", length=0, pad=9)
     panel.spines["left"].set_visible(False)

@@ -28,7 +28,7 @@ def team_settings(tx: Tx, request: Request) -> Reply:
     before = _in_force(tx, team, season)
     if not request.text and not request.arguments.options:
         return Modal("Team settings", inputs(TEAM_OPTIONS, before), form="settings")
-    changes = with_own_zone(tx, request.user, read_changes(TEAM_OPTIONS, request, before), before)
+    changes = with_own_zone(tx, request.user, read_changes(TEAM_OPTIONS, request), before)
     for_season = {key: changes[key] for key in SEASON_KEYS if season and key in changes}
     team.settings = updated(team.settings, {key: changes[key] for key in changes if key not in for_season})
     if season:
@@ -47,9 +47,21 @@ def workspace_settings(tx: Tx, request: Request) -> Reply:
     before = settings_of(tx.workspace, None)
     if not request.text and not request.arguments.options:
         return Modal("Workspace settings", inputs(WORKSPACE_OPTIONS, before), form="settings.workspace")
-    changes = read_changes(WORKSPACE_OPTIONS, request, before)
+    changes = read_changes(WORKSPACE_OPTIONS, request)
     tx.workspace.settings = updated(tx.workspace.settings, changes)
+    if "combine" in changes:
+        tx.enqueue("seasons.recombine", {"after": 0})
     return _saved(WORKSPACE_OPTIONS, changes, settings_of(tx.workspace, None))
+
+
+@routes.step("seasons.recombine")
+def recombine(tx: Tx, after: int) -> None:
+    """So that all of a season's rounds are measured alike. One season at a time, to keep transactions short."""
+    following = tx.select(Season).where(Season.id > after, Season.state.in_(("running", "paused")))
+    if season := tx.db.scalar(following.order_by(Season.id).limit(1)):
+        for round_ in season.rounds:
+            combine_scores(tx, round_)
+        tx.enqueue("seasons.recombine", {"after": season.id})
 
 
 def _in_force(tx: Tx, team: Team, season: Season | None) -> Json:

@@ -9,7 +9,7 @@ from bot.coaching.teams import open_season
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.access import is_admin, require_admin
-from bot.slack.arguments import choose
+from bot.slack.arguments import choose, nearest
 from bot.slack.blocks import Message, Modal, Reply, command_button, message
 from bot.slack.routes import Request, Routes
 from bot.slack.text import escape, listed
@@ -89,6 +89,8 @@ def edit(tx: Tx, request: Request) -> Reply:
 def _with_edited(values: list[Value], word: str, options: Json) -> list[Value]:
     """The values, with the one named changed, or added if it is new."""
     name = edits.checked_name(word, "value")
+    if not find(name, values) and (guess := nearest(name, [value.label for value in values], cutoff=0.85)):
+        raise Refusal(f"Did you mean `{guess}`? To add “{name}” as well, use the form: `/robot dimensions edit`.")
     old = find(name, values) or Value(name, name, "")
     label = edits.checked_name(options.get("name", old.label), "name")
     new = Value(old.name, label, edits.checked_message(options.get("message", old.message), "message"))
@@ -98,10 +100,10 @@ def _with_edited(values: list[Value], word: str, options: Json) -> list[Value]:
 @routes.form("dimensions.edit")
 def submit_edit(tx: Tx, request: Request) -> Reply:
     require_admin(tx, request.user, "change dimensions")
-    fields = request.arguments.options
+    fields = {key: text for key, text in request.arguments.options.items() if key not in request.untouched}
     dimension, _ = _named(tx, request)
     values = []
-    for value in dimension.values:  # one that was added while the form was open has no fields, and stays
+    for value in dimension.values:  # what someone else changed while the form was open stays
         name_field, message_field = f"name:{value.name}", f"message:{value.name}"
         if label := fields.get(name_field, value.label):
             text = edits.checked_message(fields.get(message_field, value.message), message_field)
@@ -118,6 +120,10 @@ def remove(tx: Tx, request: Request) -> Reply:
     dimension, word = _named(tx, request)
     if word := options.get("value", word):
         gone = require(word, dimension.values, "value")
+        if gone == dimension.baseline:
+            raise Refusal(
+                f"“{gone.label}” is having no rule, where every team starts. To rule it out, use `/robot ban`."
+            )
         kept = tuple(value for value in dimension.values if value != gone)
         return _saved(tx, edits.save(tx.workspace, replace(dimension, values=kept)))
     edits.remove(tx.workspace, dimension)
@@ -144,6 +150,7 @@ def _timing(options: Json, otherwise: str) -> str:
 
 def _saved(tx: Tx, dimension: Dimension) -> Message:
     text = "Saved. It applies to every team from its next round."
+    text += f" The first value, “{escape(dimension.baseline.label)}”, counts as having no rule."
     return Message(text, [blocks.section(text), dimension_row(tx, dimension, may_edit=True)])
 
 
@@ -157,8 +164,10 @@ def _form(dimension: Dimension) -> Modal:
         shown.append(blocks.text_input("values", "Values", hint=hint, lines=True, required=True))
         return Modal("Add a dimension", shown, form="dimensions.add")
     for position, value in enumerate(dimension.values, start=1):
-        hint = "Clear the name to remove it. A new name keeps what was learnt."
-        shown.append(blocks.text_input(f"name:{value.name}", f"Value {position}", value.label, hint=hint))
+        hint = "Having no rule." if position == 1 else "Clear the name to remove it. A new name keeps what was learnt."
+        shown.append(
+            blocks.text_input(f"name:{value.name}", f"Value {position}", value.label, hint=hint, required=position == 1)
+        )
         shown.append(blocks.text_input(f"message:{value.name}", f"What to say for value {position}", value.message))
     shown.append(blocks.text_input("values", "New values", hint="One to a line, as “name: what to do”.", lines=True))
     removal = command_button("Remove this dimension", "dimensions remove", style="danger", name=dimension.name)

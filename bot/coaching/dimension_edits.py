@@ -1,5 +1,6 @@
 """Checked changes to a workspace's dimensions. Rounds keep the names they were played under, so history survives."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ MOST_DIMENSIONS = 20
 MOST_VALUES = 12
 LONGEST_NAME = 40
 LONGEST_MESSAGE = 400
+_BEFORE_MESSAGE = re.compile(r":(?!\d)")  # not the colon of 9:30
 
 
 def checked_name(text: str, field: str) -> str:
@@ -31,10 +33,12 @@ def checked_message(text: str, field: str) -> str:
 
 def values_from(text: str, existing: Sequence[Value], field: str = "values") -> list[Value]:
     """Values from `a, b, c`, or from `a: its message` one to a line or between semicolons."""
-    entries = text.splitlines() if "\n" in text else text.split(";") if ":" in text else text.split(",")
+    entries = (
+        text.splitlines() if "\n" in text else text.split(";") if _BEFORE_MESSAGE.search(text) else text.split(",")
+    )
     values = []
     for entry in filter(str.strip, entries):
-        word, _, message = entry.partition(":")
+        word, message = [*_BEFORE_MESSAGE.split(entry, maxsplit=1), ""][:2]
         name = checked_name(word, field)
         value = find(name, existing) or Value(name, name, "")
         values.append(replace(value, message=checked_message(message, field) or value.message))

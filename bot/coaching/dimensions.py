@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, Protocol, TypeVar
 
 from bot.resources import CONFIG
-from bot.slack.arguments import choose, fold
+from bot.slack.arguments import choose, fold, nearest
 from bot.store.tables.coaching import Team
 from bot.store.tables.core import Workspace
 
@@ -73,8 +73,9 @@ def find(word: str, among: Sequence[_Item]) -> _Item | None:
 def require(word: str, among: Sequence[_Item], what: str) -> _Item:
     if found := find(word, among):
         return found
-    by_name = {item.name: item for item in among}
-    return by_name[choose(word, by_name, what)]
+    by_word = {item.label: item for item in among}
+    guess = nearest(word, [*by_word, *(item.name for item in among)])
+    return by_word[choose(word, [guess] if guess else by_word, what)]
 
 
 def leading_dimension(words: Sequence[str], dimensions: Sequence[Dimension]) -> tuple[Dimension, str]:
@@ -88,7 +89,8 @@ def leading_dimension(words: Sequence[str], dimensions: Sequence[Dimension]) -> 
 def allowed_values(dimension: Dimension, workspace: Workspace, team: Team | None) -> list[str]:
     """What is left after pins and bans, the workspace's first. A rule that would leave nothing is passed over."""
     left = [value.name for value in dimension.values]
-    for owner in filter(None, (workspace, team)):
+    owners: list[Workspace | Team] = [workspace, team] if team else [workspace]
+    for owner in owners:
         left = [name for name in left if name not in owner.bans.get(dimension.name, ())] or left
         left = [name for name in left if name == owner.pins.get(dimension.name)] or left
     if team and team.habits.get(dimension.name) in left:  # "no rule" would only be that habit again

@@ -23,10 +23,17 @@ _ROUNDS_WORTH_KEEPING = 2
 @routes.event("member_joined_channel", "member_left_channel")
 def notice_membership(tx: Tx, event: Json) -> None:
     channel, user = event["channel"], event["user"]
+    season = open_season(tx, channel)
     if user != tx.installation.bot_user:
-        season = open_season(tx, channel)
-        if season and is_coached(season) and season.current.number >= _ROUNDS_WORTH_KEEPING:
+        if season and season.manager == user and event["type"] == "member_left_channel" and not season.is_fixed:
+            season.manager = season.started_by
+        if season and is_coached(season) and not season.is_fixed and season.current.number >= _ROUNDS_WORTH_KEEPING:
             tx.enqueue("season.offer", {"channel": channel, "user": user})
+    elif event["type"] == "member_joined_channel" and season and season.state == "paused":
+        tx.post(
+            channel,
+            message("I'm back. Your season is paused, and nothing is lost.", command_button("Resume", "resume")),
+        )
     elif event["type"] == "member_joined_channel" and not find_team(tx, channel) and not _is_own(tx, event):
         ensure_team(tx, channel)
         tx.post(channel, message(_INTRODUCTION, *start_buttons()))

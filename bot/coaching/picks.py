@@ -34,7 +34,8 @@ def pick(tx: Tx, request: Request) -> Reply:
     if request.state.get("round", round_.id) != round_.id:
         raise Refusal("That round has ended. Close this and choose again for the new one.")
     lines = []
-    for name, word in request.arguments.options.items():
+    touched = {name: word for name, word in request.arguments.options.items() if name not in request.untouched}
+    for name, word in touched.items():
         dimension = require(name, dimensions, "dimension")
         value = require(word, dimension.values, "choice").name if word else round_.structure.get(dimension.name)
         if value and value != round_.structure.get(dimension.name, dimension.baseline.name):
@@ -56,8 +57,8 @@ def _require_picking(tx: Tx, request: Request) -> Season:
         raise Refusal("Sorry, only this team's manager chooses. `/robot status` says who that is.")
     if not season.current.number:
         raise Refusal("Work as you usually do in this first round. You can choose from the next one on.")
-    if season.current.score is not None:
-        raise Refusal("This round already has a score. You can choose again when the next one starts.")
+    if season.current.score is not None or season.current.played:
+        raise Refusal("This round is already being scored. You can choose again when the next one starts.")
     return season
 
 

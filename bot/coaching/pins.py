@@ -109,6 +109,8 @@ def describe_rules(dimension: Dimension, owners: Sequence[Workspace | Team]) -> 
     """Plain text such as "pinned to one leader; not: majority vote", or nothing."""
     pin = next((value for owner in owners if (value := dimension.value(owner.pins.get(dimension.name)))), None)
     banned = [v.label for v in dimension.values if any(v.name in o.bans.get(dimension.name, ()) for o in owners)]
+    if pin and pin.label in banned:  # a ban for the workspace outranks a team's pin
+        pin = None
     rules = [pin and f"pinned to {pin.label}", banned and f"banned: {listed(banned)}"]
     return "; ".join(rule for rule in rules if rule)
 

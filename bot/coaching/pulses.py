@@ -3,6 +3,7 @@
 from datetime import timedelta
 from statistics import fmean
 
+from bot.coaching.reports import post_late_votes
 from bot.coaching.settings import settings_of
 from bot.errors import Refusal
 from bot.slack import blocks
@@ -51,7 +52,9 @@ def settle_pulses(tx: Tx, season: Season, *, may_ask: bool = True) -> None:
 def _ask(tx: Tx, round_: Round) -> None:
     season = round_.season
     reward = settings_of(tx.workspace, season.team)["reward"]
-    keeps_score = season.playing or any(recent.score is not None for recent in season.rounds[-3:])
+    scored = [earlier for earlier in season.rounds if earlier.score is not None]
+    voted = [earlier for earlier in season.rounds if earlier.pulse is not None]
+    keeps_score = season.playing or (len(scored) >= len(voted) and any(r in scored for r in season.rounds[-3:]))
     if round_.pulse_state or reward == "score" or (reward == "auto" and keeps_score):
         return
     round_.pulse_state = "open"
@@ -91,7 +94,8 @@ def close_pulse(tx: Tx, round_id: int) -> None:
     votes = tx.db.scalars(tx.select(Vote).where(Vote.round_id == round_id)).all()
     round_.pulse_state = "closed"
     round_.pulse = _mean_if_enough([vote.rating for vote in votes])
-    round_.followed = _mean_if_enough([vote.followed for vote in votes])
+    if (followed := _mean_if_enough([vote.followed for vote in votes])) is not None:
+        round_.followed = followed
     for ballot in votes:
         tx.db.delete(ballot)
     result = (
@@ -100,6 +104,8 @@ def close_pulse(tx: Tx, round_id: int) -> None:
         else f"On average {round_.pulse:.1f} out of 5, from {round_.voters} people."
     )
     tx.update(round_.season.team.channel, f"pulse:{round_id}", message(f"*{_QUESTION}* {result}"))
+    if round_.pulse is not None and round_.season.state == "finished":
+        post_late_votes(tx, round_.season)
 
 
 def _mean_if_enough(answers: list[float | None]) -> float | None:

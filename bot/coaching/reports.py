@@ -5,7 +5,7 @@ from statistics import fmean
 from bot.coaching.dimensions import Dimension, dimensions_of
 from bot.coaching.learning import Learner, learner_for
 from bot.coaching.settings import is_coached
-from bot.coaching.teams import require_season
+from bot.coaching.teams import latest_season, require_season
 from bot.errors import Refusal
 from bot.slack.api import Rejected
 from bot.slack.blocks import Message, command_button, message
@@ -48,7 +48,7 @@ def why(tx: Tx, request: Request) -> Message:
             sureness = "" if reason == "forced" else f" {_sureness(found, dimension, value)}"
             lines.append(f"{_choice(dimension, value)}. {_REASONS[reason]}{sureness}")
     if not lines:
-        lines = ["Nothing changes this round. I space changes out, so that each gets a fair try and is easy to follow."]
+        lines = ["I'm not asking for anything new this round. I space changes out, so that each gets a fair try."]
     results = count(len(_results(learner)), "round")
     verdict = "`/robot report` shows what stands out." if found.has_winner else "Nothing stands out clearly yet."
     return message("\n".join([*lines, f"This season I have results from {results}. {verdict}"]))
@@ -69,11 +69,18 @@ def post_final_report(tx: Tx, season: Season, lead: str) -> None:
     _post_report(tx, season, learner_for(tx, season), opening, is_final=True)
 
 
+def post_late_votes(tx: Tx, season: Season) -> None:
+    """The last round's pulse can close after the final report."""
+    learner = learner_for(tx, season)
+    if learner.source != "score" and latest_season(tx, season.team.channel) is season:
+        _post_report(tx, season, learner, "The last round's votes are in, so here is the whole season.", is_final=True)
+
+
 def _post_report(tx: Tx, season: Season, learner: Learner, opening: str, *, is_final: bool) -> None:
     lines = [opening, _results_line(learner)]
     if _shows_findings(season) and _results(learner):
-        lines += _findings(tx, learner.recommend(), is_final)
-    buttons = [command_button("Start again", "start")] if is_final else []
+        lines += _findings(tx, learner, is_final)
+    buttons = [command_button("Start another season", "continue")] if is_final else []
     if is_final and is_coached(season):
         lines.append("Want to go on? Another season can build on this one.")
         buttons = [command_button("Go on from here", "continue", style="primary")]
@@ -95,7 +102,8 @@ def _results_line(learner: Learner) -> str:
     results = _results(learner)
     if not results:
         return "No round had a score or enough votes, so I have nothing to go on."
-    shown = ["none" if r.reward is None else _rounded(learner.sign * r.reward) for r in learner.history]
+    show = number if learner.source == "score" else _rounded
+    shown = ["none" if r.reward is None else show(learner.sign * r.reward) for r in learner.history]
     while shown[-1] == "none":
         shown.pop()
     recent = ", ".join(["…"] * (len(shown) > _RESULTS_LISTED) + shown[-_RESULTS_LISTED:])
@@ -103,20 +111,24 @@ def _results_line(learner: Learner) -> str:
 
 
 def _rounded(value: float) -> str:
-    return number(round(value, 1 if abs(value) >= 1 else 3))
+    return number(float(f"{value:.3g}") if abs(value) < 10 else round(value, 2))
 
 
-def _findings(tx: Tx, found: Recommendation, is_final: bool) -> list[str]:
+def _findings(tx: Tx, learner: Learner, is_final: bool) -> list[str]:
+    found = learner.recommend()
     if found.has_winner:
         verdict = "Here is what I recommend:"
     else:
-        verdict = f"I found no clear winner{'' if is_final else ' so far'}. What I'd recommend is only a best guess:"
+        verdict = f"I found no clear winner{'' if is_final else ' so far'}; that often takes a few seasons. "
+        verdict += "What I'd recommend is my best guess:"
     lines = [verdict]
     for dimension in dimensions_of(tx.workspace):
         value = found.structure[dimension.name]
         chance = _percent(found.effects[dimension.name][value].chance_best)
         standing = "a clear winner, " if found.clear[dimension.name] else ""
-        lines.append(f"• {_choice(dimension, value)} ({standing}{chance} likely to be best)")
+        is_open = len(learner.allowed[dimension.name]) > 1
+        sureness = f"{standing}{chance} likely to be best" if is_open else "the only choice allowed here"
+        lines.append(f"• {_choice(dimension, value)} ({sureness})")
     return lines
 
 
@@ -139,7 +151,11 @@ def post_chart(work: Work, season_id: int, file_id: str | None = None) -> None:
 
     def gather(tx: Tx) -> tuple[Learner, tuple[Dimension, ...]] | None:
         season = tx.get(Season, season_id)
-        return season and (learner_for(tx, season), dimensions_of(tx.workspace) if _shows_findings(season) else ())
+        if not season:
+            return None
+        learner = learner_for(tx, season)
+        has_spread = len(set(_results(learner))) > 1  # without any, the estimates have no scale
+        return learner, dimensions_of(tx.workspace) if _shows_findings(season) and has_spread else ()
 
     if gathered := work.transact(gather):
         learner, dimensions = gathered

@@ -13,10 +13,13 @@ class Rewards:
     """One measure for all of `rounds`, so that they can be compared."""
 
     def __init__(self, season: Season, rounds: Sequence[Round], settings: Json) -> None:
-        self._scores = [round_.score for round_ in rounds if round_.score is not None]
+        kinds = [round_.played for round_ in rounds if round_.score is not None]
+        # Game points and a team's own scores cannot be compared. The commoner kind counts; if level, the latest.
+        self._is_game = bool(kinds) and max(reversed(kinds), key=kinds.count)
+        self._scores = [score for round_ in rounds if (score := self._score(round_)) is not None]
         self._pulses = [round_.pulse for round_ in rounds if round_.pulse is not None]
         self._pulse_share: float = settings["weight"] / 100
-        self._is_lower_better = settings["better"] == "lower"
+        self._is_lower_better = settings["better"] == "lower" and not self._is_game
         self._bounds = self._score_bounds(season, settings)
         self.source: str = settings["reward"]
         if self.source == "auto" or (self.source == "mix" and not (self._scores and self._pulses)):
@@ -32,16 +35,20 @@ class Rewards:
         return self._bounds
 
     def of(self, round_: Round) -> float | None:
+        score = self._score(round_)
         if self.source == "pulse":
             return round_.pulse
         if self.source == "score":
-            return None if round_.score is None else self.sign * round_.score
-        if round_.score is None and round_.pulse is None:
+            return None if score is None else self.sign * score
+        if score is None and round_.pulse is None:
             return None
         # Where a round lacks one of the two, that one's average stands in.
-        score = fmean(self._scores) if round_.score is None else round_.score
+        score = fmean(self._scores) if score is None else score
         pulse = fmean(self._pulses) if round_.pulse is None else round_.pulse
         return (1 - self._pulse_share) * self._as_vote(score) + self._pulse_share * pulse
+
+    def _score(self, round_: Round) -> float | None:
+        return round_.score if round_.played == self._is_game else None
 
     def _as_vote(self, score: float) -> float:
         low, high = self._bounds or (min(self._scores), max(self._scores))
@@ -50,8 +57,8 @@ class Rewards:
 
     def _score_bounds(self, season: Season, settings: Json) -> tuple[float, float] | None:
         """The range of a round's score, if one is known and the scores so far keep to it."""
-        if season.top_score:
-            low, high = 0.0, season.top_score
+        if self._is_game:
+            low, high = 0.0, season.top_score or max(*self._scores, 1.0)
         elif settings["combine"] != "sum" and (settings.get("range") or settings.get("scale")):
             low, high = settings.get("range") or (0.0, settings["scale"])
         else:

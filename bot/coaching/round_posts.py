@@ -1,5 +1,6 @@
 """The post that opens a round. It alone says "Round N", which is how people and programs find it."""
 
+from bot.coaching import score_text
 from bot.coaching.dimensions import Dimension, dimensions_of
 from bot.coaching.settings import is_coached, settings_of
 from bot.slack import blocks
@@ -40,7 +41,7 @@ def instruction(dimension: Dimension, value_name: str) -> str:
 
 def how_rounds_end(tx: Tx, season: Season) -> str:
     settings = settings_of(tx.workspace, season.team)
-    example = escape((settings.get("template") or "score: {score}").replace("{score}", "7"))
+    example = escape(score_text.example(settings.get("template")))
     if season.playing:
         return "The round ends with the board."
     if season.current.due_at:

@@ -13,9 +13,19 @@ from bot.slack.text import clip
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_GROUPS = {"day": range(7), "daily": range(7), "weekday": range(5), "workday": range(5)}
 _ALIASES = {"hourly": "1 hour", "weekly": "1 week", "fortnightly": "2 weeks", "fortnight": "2 weeks"}
+_ALIASES |= {
+    "biweekly": "2 weeks",
+    "other": "2",
+    "two": "2",
+    "three": "3",
+    "four": "4",
+    "noon": "12:00",
+    "midnight": "0:00",
+}
 _UNITS = {"m": timedelta(minutes=1), "h": timedelta(hours=1), "d": timedelta(days=1), "w": timedelta(weeks=1)}
 _INTERVAL = re.compile(r"(?:(\d{1,5}) ?|\b)(minutes?|mins?|hours?|hrs?|days?|weeks?|(?<=\d)[mhdw])\b")
-_CLOCK = re.compile(r"\b(\d{1,2})(?:[:.h](\d\d))? ?(?:([ap])\.?m\b\.?)?(?!\w)")
+_CLOCK = re.compile(r"\b(\d{1,2})(?:(?:[:.]|(?<=\d\d)h)(\d\d))? ?(?:([ap])\.?m\b\.?)?(?!\w)")
+_CONTINENTS = ("Africa/", "America/", "Asia/", "Atlantic/", "Australia/", "Europe/", "Indian/", "Pacific/")
 _DEFAULT_TIME = time(9)
 _LONGEST = timedelta(weeks=52)
 
@@ -46,8 +56,9 @@ def parse_schedule(text: str) -> Schedule:
         f"I can't read “{clip(text, 60)}” as a schedule. Try `friday 16:00`, `mon, thu 9am`, `weekday 17:30`, "
         "`2 weeks friday 16:00` or `90 minutes`; from a minute to a year."
     )
-    rest = " ".join(_ALIASES.get(word, word) for word in text.lower().replace("other ", "2 weeks ").split())
-    rest = rest.replace("weeks week", "weeks").replace("noon", "12:00").replace("midnight", "0:00")
+    rest = " ".join(_ALIASES.get(word, word) for word in text.lower().split()).replace(" to ", "-")
+    if "other" in text.lower().split() and not _INTERVAL.search(rest):  # every other friday
+        rest = rest.replace("2", "2 weeks", 1)
     interval, at, weekdays = timedelta(), None, set[int]()
     if found := _INTERVAL.search(rest):
         interval, rest = int(found[1] or 1) * _UNITS[found[2][0]], rest.replace(found[0], " ", 1)
@@ -61,20 +72,15 @@ def parse_schedule(text: str) -> Schedule:
     if at and not weekdays and interval in (timedelta(), _UNITS["d"]):
         interval, weekdays = timedelta(), set(_DAY_GROUPS["day"])
     is_at_odds = (weekdays and interval % _UNITS["w"]) or (at and interval % _UNITS["d"])
-    if (
-        is_at_odds
-        or text.strip().isdecimal()
-        or interval > _LONGEST
-        or not (interval or weekdays)
-        or (interval and len(weekdays) > 1)
-    ):
+    if is_at_odds or interval > _LONGEST or not (interval or weekdays) or (interval and len(weekdays) > 1):
         raise refusal
     return Schedule(interval, frozenset(weekdays), at)
 
 
 def _clock_time(found: re.Match[str], refusal: Refusal) -> time:
     hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
-    if minute > 59 or hour > (12 if half else 23):
+    is_unclear = not (half or found[2] or hour > 12)  # “friday at 4” could be either, and “2 fridays” neither
+    if is_unclear or minute > 59 or hour > (12 if half else 23):
         raise refusal
     return time(hour % 12 + 12 * (half == "p") if half else hour, minute)
 
@@ -103,7 +109,7 @@ def checked_zone(text: str) -> str:
     zones = _zones()
     if fold(text) in zones:
         return zones[fold(text)]
-    guess = nearest(text, zones)
+    guess = nearest(text, zones, cutoff=0.85)
     remedy = f"Did you mean `{zones[guess]}`?" if guess else "Use a name such as `Europe/Berlin` or `New York`."
     raise Refusal(f"I don't know the time zone “{clip(text, 60)}”. {remedy}")
 
@@ -112,5 +118,6 @@ def checked_zone(text: str) -> str:
 def _zones() -> dict[str, str]:
     # Fixed offsets such as EST would ignore summer time, and Etc/GMT+2 means the opposite of what people expect.
     names = sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc/"))
-    cities = {fold(name.rpartition("/")[2]): name for name in reversed(names)}
+    cities = {fold(name.rpartition("/")[2]): name for name in reversed(names) if name.startswith(_CONTINENTS)}
+    cities = {city: name for city, name in cities.items() if city not in ("north", "south", "west", "center")}
     return cities | {fold(name): name for name in names} | {"utc": "UTC", "gmt": "UTC", "etc/utc": "UTC"}

@@ -6,29 +6,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from bot.coaching.score_numbers import DIGITS, read_number
 from bot.errors import Refusal
 from bot.slack.text import MENTION, clip
 
-LARGEST_SCORE = 1e15
 _LONGEST_LINE = 400
 _PLACEHOLDER = re.compile(r"\{\s*score\s*\}", re.IGNORECASE)
 
-_DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d+)*|\.\d+)(?:e[+-]?\d+)?"
 _AMOUNT = (
-    rf"[$€£¥]?(?P<number>[+-]?(?:{_DIGITS}|(?:nan|inf|infinity)\b))"
-    rf"(?: ?(?P<percent>%|percent\b)|(?: ?(?:points|pts))?(?: ?/ ?| out of | of )(?P<top>{_DIGITS}))?"
+    rf"[$€£¥₹]?(?P<number>[+-]?(?:{DIGITS}|(?:nan|inf|infinity)\b))"
+    rf"(?: ?(?P<percent>%|percent\b)|(?: ?(?:points|pts))?(?: ?/ ?| out of | of )(?P<top>{DIGITS}))?"
 )
 _UNIT = r"(?: ?(?:points?|pts?)\b)?"
+# What may follow the number: no other, in digits or in words that would change it, and no question mark.
+_MORE = "thousand|million|billion|hundred|k|m|bn|mio|mil|dozen|out of|and a half|and half"
+_REST = rf"(?![\w?^])(?! (?:{_MORE})\b)[^\d]*(?<!\?)"
 _HEAD = r"(?:(?:team|round|final|total) )*score"
 # After a colon, anything but another number may follow. Without one, words make it a sentence about scoring.
 _DEFAULT = (
-    re.compile(rf"{_HEAD} ?(?::|=|- |-?> )[ :=]*{_AMOUNT}{_UNIT}(?![\w?])[^\d]*(?<!\?)"),
+    re.compile(rf"{_HEAD} ?(?::|=|- |-?> )[ :=]*{_AMOUNT}{_UNIT}{_REST}"),
     re.compile(rf"{_HEAD} (?:(?:is|was) )?{_AMOUNT}{_UNIT}[^\w?]*"),
 )
+_MEANT = re.compile(rf"(?:round \d+:? )?{_HEAD} ?[:=].*\d.*(?<!\?)")
 _BARE = re.compile(rf"{_AMOUNT}{_UNIT}[^\w?]*")
 _LABEL_ALONE = re.compile(rf"{_HEAD} ?:?")
 _EMOJI = re.compile(r"(?<![a-z]):[a-z0-9_+'-]+:")
-_STRUCK = re.compile(r"~[^~]+~")
+_IGNORED = re.compile(rf"~[^~]+~|{MENTION.pattern}|https?://\S+|^[-*] (?=\D)")
+_ARITHMETIC = re.compile(r"(?<=\d)(?:[*_](?=\d)|[⁰¹²³⁴-⁹¼-¾])")  # tidying would run the digits together
 _MAY_HOLD_A_NUMBER = re.compile(r"\d|\b(?:nan|inf|infinity)\b", re.IGNORECASE)
 _NEVER_THE_NUMBER = re.compile(rf"{MENTION.pattern}|https?://\S+|:[a-z][a-z0-9_+'-]*:")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "—": "-", "‑": "-", "’": "'", "“": '"', "”": '"', "*": "", "_": ""})
@@ -50,12 +54,18 @@ def may_hold_a_score(lines: Sequence[str]) -> bool:
 
 
 def looks_like_a_score(lines: Sequence[str], template: str | None) -> bool:
-    return bool(_matches(lines, template))
+    simple = _simplified(lines, template)
+    return bool(_matches(simple, template)) or _is_meant(simple, template)
 
 
 def read_score(lines: Sequence[str], template: str | None = None) -> Reading | None:
     """None if there is no score. A score that cannot be taken as it stands is refused with the reason."""
-    readings = {_reading(match) for match in _matches(lines, template)}
+    simple = _simplified(lines, template)
+    readings = {_reading(match) for match in _matches(simple, template)}
+    if not readings and _is_meant(simple, template):
+        raise Refusal(
+            f"I couldn't find just one number there, so I recorded nothing. Write it like this: {example(template)}"
+        )
     if len(readings) > 1:
         raise Refusal("That message has more than one score, so I recorded none. Please post one at a time.")
     return readings.pop() if readings else None
@@ -83,21 +93,38 @@ def _template_parts(template: str) -> list[str]:
     return _simplify(template.replace("{score}", " {score} ")).split("{score}")
 
 
-def _matches(lines: Sequence[str], template: str | None) -> list[re.Match[str]]:
+def example(template: str | None) -> str:
+    return (template or "score: {score}").replace("{score}", "7")
+
+
+def _is_meant(simple: list[str], template: str | None) -> bool:
+    """Whether a line has a score's label, with its colon, and a digit: silence would then lose a score unnoticed."""
+    if not template:
+        return any(_MEANT.fullmatch(line) for line in simple)
+    label = _template_parts(template)[0].strip()
+    labelled = [line.removeprefix(label) for line in simple if label.endswith((":", "=")) and line.startswith(label)]
+    return any(re.search(r"\d", rest) and not rest.endswith("?") for rest in labelled)
+
+
+def _matches(simple: list[str], template: str | None) -> list[re.Match[str]]:
     patterns = (_template_pattern(template),) if template else _DEFAULT
+    return [match for line in simple for pattern in patterns if (match := pattern.fullmatch(line))]
+
+
+def _simplified(lines: Sequence[str], template: str | None) -> list[str]:
     simple = [_simplify(line) for line in lines if len(line) <= _LONGEST_LINE and not line.startswith("`")]
     # A form's field puts the label on one line and the number on the next.
-    simple += [
+    return simple + [
         f"{line.rstrip(': ')}: {following}"
         for line, following in zip(simple, simple[1:], strict=False)  # noqa: RUF007
         if (template or _LABEL_ALONE.fullmatch(line)) and _BARE.fullmatch(following)
     ]
-    return [match for line in simple for pattern in patterns if (match := pattern.fullmatch(line))]
 
 
 def _simplify(line: str) -> str:
     """Lower case, without emphasis, emoji, mentions or whatever decorates the start."""
-    line = _STRUCK.sub(" ", MENTION.sub(" ", unicodedata.normalize("NFKC", line))).lower()
+    line = unicodedata.normalize("NFKC", _ARITHMETIC.sub("^", line))
+    line = _IGNORED.sub(" ", line).lower()
     line = " ".join(_EMOJI.sub(" ", line).translate(_TYPOGRAPHY).replace("`", "").split())
     start = 0
     while start < len(line) and (
@@ -112,12 +139,12 @@ def _template_pattern(template: str) -> re.Pattern[str]:
     before, after = (
         " ?".join(re.escape(piece) for piece in re.findall(r"\w+|\S", part)) for part in _template_parts(template)
     )
-    return re.compile(rf"{before} ?{_AMOUNT} ?{after}(?![\w?])[^\d]*(?<!\?)")
+    return re.compile(rf"{before} ?{_AMOUNT} ?{after}{_REST}")
 
 
 def _reading(match: re.Match[str]) -> Reading:
-    value = _number(match["number"])
-    out_of = 100.0 if match["percent"] else _number(match["top"]) if match["top"] else None
+    value = read_number(match["number"])
+    out_of = 100.0 if match["percent"] else read_number(match["top"]) if match["top"] else None
     if out_of == 0:
         raise Refusal("A score can't be out of 0, so I recorded nothing. Write it like `8/10`.")
     if match["top"] and out_of and not 0 <= value <= out_of:
@@ -125,26 +152,3 @@ def _reading(match: re.Match[str]) -> Reading:
             f"That isn't between 0 and {match['top']}, so I recorded nothing. Please check it and post again."
         )
     return Reading(value, out_of)
-
-
-def _number(text: str) -> float:
-    digits = re.sub("[ ']", "", text)
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
-        whole, decimal = text.replace(",", ""), text.replace(",", ".").rstrip("0").rstrip(".")
-        raise Refusal(f"Does {text} mean {whole} or {decimal}? I recorded nothing. Please write it one of those ways.")
-    if grouped := re.fullmatch(r"([+-]?\d{1,3}(?:([.,])\d{2,3})*([.,])\d{3})(?:([.,])(\d+))?", digits):
-        groups, earlier_mark, mark, decimal_mark, decimals = grouped.groups()
-        if (earlier_mark or decimal_mark) and earlier_mark in (None, mark) and decimal_mark != mark:
-            digits = f"{groups.replace(mark, '')}.{decimals or 0}"
-        elif earlier_mark and not decimal_mark:  # 1,250.500: the last mark is the decimal one
-            digits = groups.replace(earlier_mark, "")
-    try:
-        value = float(digits.replace(",", "."))
-    except ValueError:
-        raise Refusal(f"I can't read “{clip(text, 40)}” as one number. Write it like `7.5` or `1250`.") from None
-    if not abs(value) <= LARGEST_SCORE:
-        raise Refusal(
-            f"“{clip(text, 40)}” isn't a number that I can use, so I recorded nothing. "
-            "Please post an ordinary number of up to 15 digits."
-        )
-    return value

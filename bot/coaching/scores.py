@@ -1,34 +1,21 @@
-"""Records scores, from the channel or from `/robot score`, and corrects them when they are edited or deleted."""
+"""Records and corrects scores, and works out each round's."""
 
 from datetime import timedelta
 from statistics import fmean
 
 from sqlalchemy import bindparam, select
-from sqlalchemy.orm import Session
 
-from bot.coaching.score_text import Reading, looks_like_a_score, may_hold_a_score, read_amount, read_score
+from bot.coaching.score_text import Reading
 from bot.coaching.seasons import close_round
 from bot.coaching.settings import settings_of
-from bot.coaching.teams import latest_season, require_season
 from bot.errors import Refusal
 from bot.slack.blocks import message
-from bot.slack.heard import Heard
-from bot.slack.routes import Request, Routes
-from bot.slack.text import escape, number, time_of
+from bot.slack.text import number
 from bot.slack.transaction import Tx
-from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Score, Season, Team
-from bot.store.tables.core import Workspace
 
-routes = Routes()
-
+_CLOCK_SLACK = timedelta(seconds=2)
 _RETRY_WINDOW = timedelta(minutes=10)  # Slack's last retry comes after about six
-_TEMPLATES = (
-    select(Team.settings, Workspace.settings)
-    .join(Workspace, Workspace.id == Team.workspace_id)
-    .where(Team.workspace_id == bindparam("workspace"), Team.channel == bindparam("channel"))
-)
-_OF_MESSAGE = select(Score).where(Score.team_id == bindparam("team"), Score.ts == bindparam("ts"))
 _VALUES = (
     select(Score.value)
     .where(Score.round_id == bindparam("round"), Score.value.is_not(None))
@@ -43,68 +30,7 @@ _SENT_LATER = (
 )
 
 
-def _is_about_a_score(heard: Heard, db: Session) -> bool:
-    if heard.is_direct or heard.lines == heard.earlier_lines != []:  # the same text again is a link preview
-        return False
-    if heard.version != heard.ts:  # only the stored scores can tell whether an edit or a deletion concerns one
-        return True
-    if not may_hold_a_score(heard.lines):
-        return False
-    row = db.connection().execute(_TEMPLATES, {"workspace": heard.workspace_id, "channel": heard.channel}).first()
-    return row is not None and looks_like_a_score(heard.lines, (row[1] | row[0]).get("template"))
-
-
-@routes.message(_is_about_a_score)
-def read_message(tx: Tx, heard: Heard) -> None:
-    season = latest_season(tx, heard.channel)
-    if not season:
-        return
-    settings = settings_of(tx.workspace, season.team)
-    _ = season.rounds  # loaded now, since loading them later would first write the score without its round
-    template = settings.get("template")
-    score = tx.db.scalar(_OF_MESSAGE, {"team": season.team_id, "ts": heard.ts})
-    if score is None:
-        is_old_news = (heard.is_replayed or heard.version != heard.ts) and time_of(heard.ts) < season.listening_since
-        if is_old_news or not season.is_open or not looks_like_a_score(heard.lines + heard.earlier_lines, template):
-            return
-        score = Score(workspace_id=tx.workspace.id, team_id=season.team_id, ts=heard.ts, given_at=time_of(heard.ts))
-        tx.db.add(score)
-    elif float(heard.version) <= float(score.version or 0):
-        return
-    score.version = heard.version
-    try:
-        reading = read_score(heard.lines, template)
-        if score.round:
-            _correct(tx, season.team, score, reading and _on_team_scale(tx, season.team, reading))
-        elif reading and season.is_open and (not heard.is_app or _counts_apps(settings, heard.user)):
-            _require_may_score(tx, season, None if heard.is_app else heard.user)
-            _record(tx, season, score, reading, thread=heard.thread or heard.ts)
-    except Refusal as refusal:
-        _correct(tx, season.team, score, None)
-        if heard.user and not heard.is_app:
-            tx.whisper(heard.channel, heard.user, message(escape(str(refusal))), thread=heard.thread)
-        else:
-            tx.post(heard.channel, message(escape(str(refusal))), thread=heard.thread or heard.ts)
-
-
-@routes.command("score", "7", "Record a score; or just post “score: 7”")
-def score_command(tx: Tx, request: Request) -> None:
-    season = require_season(tx, request)
-    _require_may_score(tx, season, request.user)
-    if not request.text:
-        raise Refusal("Which score? For example: `/robot score 7`.")
-    score = Score(workspace_id=tx.workspace.id, team_id=season.team_id, given_at=tx.now)
-    _record(tx, season, score, read_amount(request.text), source=f" from <@{request.user}>")
-
-
-def _counts_apps(settings: Json, bot_user: str | None) -> bool:
-    """A workflow cannot be picked as a person, so it has a setting of its own."""
-    if "apps" in settings:
-        return bool(settings["apps"] == "yes")
-    return not settings.get("scorers") or bot_user in settings["scorers"]
-
-
-def _require_may_score(tx: Tx, season: Season, user: str | None) -> None:
+def require_may_score(tx: Tx, season: Season, user: str | None) -> None:
     scorers = settings_of(tx.workspace, season.team).get("scorers")
     if scorers and user and user not in scorers:
         raise Refusal("Only certain people post this team's scores, so I didn't count that. `/robot status` says who.")
@@ -114,35 +40,39 @@ def _require_may_score(tx: Tx, season: Season, user: str | None) -> None:
         raise Refusal("The word game gives the scores for now, so I didn't count that. `/robot game stop` ends it.")
 
 
-def _record(
+def record(
     tx: Tx, season: Season, score: Score, reading: Reading, *, thread: str | None = None, source: str = ""
 ) -> None:
-    value = _on_team_scale(tx, season.team, reading)
+    value = on_team_scale(tx, season.team, score, reading)
     settings = settings_of(tx.workspace, season.team)
     round_ = next((r for r in season.rounds if _was_in_time(score, r)), season.current)
     score.round, score.value = round_, value
     tx.db.add(score)
     combine_scores(tx, round_)
     said = f"Got it: {_as_read(reading, value, settings.get('scale'))}{source}."
-    if not season.every and settings["ends"] == "score":
+    if value > settings.get("scale", value):
+        said += f" That's more than {number(settings['scale'])}, which your scores are out of, so do check it."
+    if not season.every and settings["ends"] == "score" and round_ is season.current:
+        if round_.number and season.started_at <= score.given_at < round_.opened_at - _CLOCK_SLACK:
+            round_.followed = 0.0  # sent while the bot was away, before anyone could see this round's changes
         _restore_order(tx, season, score)
         close_round(tx, season, said)
         return
     if round_ is not season.current:
-        said += " It was in time for the round that has ended, so it counts there."
+        said += f" It was sent during round {round_.number}, so it counts there."
     elif round_.score is not None and round_.score != value:
         said += f" That makes {number(round_.score)} for this round."
     tx.post(season.team.channel, message(said), thread=thread)
 
 
 def _was_in_time(score: Score, round_: Round) -> bool:
-    """Whether it was sent during a round whose deadline passed before it was delivered."""
-    if not (round_.due_at and round_.closed_at):
+    """Whether it belongs to this ended round: delivered after the deadline, or made readable by a later edit."""
+    if not round_.closed_at or not round_.opened_at <= score.given_at < round_.closed_at:
         return False
-    return round_.opened_at <= score.given_at < round_.due_at <= round_.closed_at
+    return score.version != score.ts or bool(round_.due_at and score.given_at < round_.due_at <= round_.closed_at)
 
 
-def _on_team_scale(tx: Tx, team: Team, reading: Reading) -> float:
+def on_team_scale(tx: Tx, team: Team, score: Score, reading: Reading) -> float:
     settings = settings_of(tx.workspace, team)
     scale = settings.get("scale") or reading.out_of
     value: float = (
@@ -156,6 +86,7 @@ def _on_team_scale(tx: Tx, team: Team, reading: Reading) -> float:
         )
     if scale and "scale" not in settings:
         team.settings = team.settings | {"scale": scale}
+        score.set_scale = True
     return value
 
 
@@ -187,7 +118,7 @@ def _restore_order(tx: Tx, season: Season, late: Score) -> None:
             combine_scores(tx, theirs)
 
 
-def _correct(tx: Tx, team: Team, score: Score, value: float | None) -> None:
+def correct(tx: Tx, team: Team, score: Score, value: float | None) -> None:
     if not score.round or value == score.value:
         return
     was, score.value = score.value, value

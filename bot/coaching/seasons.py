@@ -52,6 +52,7 @@ def start_season(
     team = ensure_team(tx, channel)
     team.settings = updated(team.settings, {key: options[key] for key in options if key not in SEASON_KEYS})
     chosen = updated(settings_of(tx.workspace, team), {k: v for k, v in options.items() if v or k == "every"})
+    team.settings = updated(team.settings, dict.fromkeys(SEASON_KEYS))  # saved between seasons, for this one
     season = Season(
         team=team,
         state="running",
@@ -157,7 +158,6 @@ def round_result(round_: Round) -> str:
 
 def pause_season(tx: Tx, season: Season, notice: str | None) -> None:
     season.state = "paused"
-    set_deadline(tx, season)
     if notice:
         tx.post(season.team.channel, message(notice, command_button("Resume", "resume")))
     tx.emit(SeasonPaused(season))
@@ -165,7 +165,10 @@ def pause_season(tx: Tx, season: Season, notice: str | None) -> None:
 
 def resume_season(tx: Tx, season: Season, lead: str) -> None:
     season.state, season.listening_since = "running", tx.now
-    set_deadline(tx, season)
+    if season.current.due_at and season.current.due_at > tx.now:  # a short break moves nothing
+        _schedule(tx, season)
+    else:
+        set_deadline(tx, season)
     tx.post(
         season.team.channel, message(f"{lead} {how_rounds_end(tx, season)}", command_button("Where were we?", "status"))
     )

@@ -11,6 +11,13 @@ class RoundOpened:
 
 
 @dataclass(frozen=True)
+class RoundCutShort:
+    """Someone is ending the round: the last moment to give it a score."""
+
+    season: Season
+
+
+@dataclass(frozen=True)
 class SeasonPaused:
     season: Season
 

@@ -74,13 +74,16 @@ def _in_force(tx: Tx, season: Season) -> list[str]:
 
 def _next_steps(season: Season) -> list[Json]:
     buttons = [command_button("Resume", "resume", style="primary")]
-    if season.state == "running":
+    if season.state == "running" and season.is_fixed and season.playing:
+        buttons = []
+    elif season.state == "running":
         buttons = [command_button("End this round", "next", round=season.current.id), command_button("Pause", "pause")]
     if is_coached(season):
         buttons.append(command_button("Why?", "why"))
     elif season.policy != "control":
         buttons.append(command_button("Choose how we work", "pick"))
-    return [*buttons, command_button("Report", "report"), command_button("Settings", "settings")]
+    buttons.append(command_button("Report", "report"))
+    return buttons if season.is_fixed else [*buttons, command_button("Settings", "settings")]
 
 
 @routes.home

@@ -5,14 +5,16 @@ from contextlib import suppress
 from bot.coaching.learning import learner_for
 from bot.coaching.schedule import checked_zone
 from bot.coaching.seasons import close_round, end_season, pause_season, resume_season, round_result, start_season
-from bot.coaching.settings import TEAM_OPTIONS, season_settings, settings_of
+from bot.coaching.settings import SEASON_KEYS, TEAM_OPTIONS, season_settings, settings_of
+from bot.coaching.signals import RoundCutShort
 from bot.coaching.teams import find_team, require_running, require_steering
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.access import profile, require_membership
 from bot.slack.blocks import Modal, command_button, message
-from bot.slack.options import inputs, read_changes, read_options
+from bot.slack.options import inputs, read_changes, read_options, updated
 from bot.slack.routes import Request, Routes
+from bot.slack.text import clip
 from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Season
@@ -20,6 +22,7 @@ from bot.store.tables.coaching import Season
 routes = Routes()
 
 _KEPT_AFTER_A_CHANGE_OF_PEOPLE = 0.4
+_AIM = "Round by round, we'll look for the way of working that suits you."
 _ON_THE_START_FORM = [option for option in TEAM_OPTIONS if option.key in ("rounds", "every", "tz", "better", "reward")]
 
 
@@ -32,14 +35,12 @@ def start(tx: Tx, request: Request) -> None:
 def begin(tx: Tx, request: Request, *, playing: bool = False) -> Season:
     """Start a season with the options that someone gave."""
     settings = settings_of(tx.workspace, find_team(tx, request.channel))
-    options = read_changes(TEAM_OPTIONS, request, settings)
+    options = read_changes(TEAM_OPTIONS, request)
     require_membership(tx, request.channel)
     options = with_own_zone(tx, request.user, options, settings)
-    aim = (
-        ""
-        if options.get("policy") == "control"
-        else " Round by round, we'll look for the way of working that suits you."
-    )
+    if options.get("manager"):
+        options = {"policy": "manager"} | options
+    aim = "" if (settings | options)["policy"] == "control" else f" {_AIM}"
     lead = f"<@{request.user}> started a season.{aim}"
     return start_season(tx, request.channel, request.user, options, lead=lead, playing=playing)
 
@@ -59,23 +60,32 @@ def open_start_form(tx: Tx, request: Request) -> Modal:
     return Modal("Start a season", [note, *inputs(_ON_THE_START_FORM, settings)], form="start", submit="Start")
 
 
+def _steered(tx: Tx, request: Request) -> Season:
+    """For commands that take nothing more: `stop help` must not end the season."""
+    season = require_steering(tx, request)
+    if request.text:
+        raise Refusal(f"That command takes nothing after it, so I did nothing. Leave out “{clip(request.text, 40)}”.")
+    return season
+
+
 @routes.command("next", "", "End this round now")
 def next_round(tx: Tx, request: Request) -> None:
-    season = require_running(require_steering(tx, request))
+    season = require_running(_steered(tx, request))
     if request.state.get("round", season.current.id) != season.current.id:
         raise Refusal("That round has already ended. `/robot status` shows where we are.")
+    tx.emit(RoundCutShort(season))
     close_round(tx, season, round_result(season.current))
 
 
 @routes.command("pause", "", "Take a break; `resume` carries on")
 def pause(tx: Tx, request: Request) -> None:
-    season = require_running(require_steering(tx, request))
+    season = require_running(_steered(tx, request))
     pause_season(tx, season, f"<@{request.user}> paused the season. I won't count scores until you resume.")
 
 
 @routes.command("resume")
 def resume(tx: Tx, request: Request) -> None:
-    season = require_steering(tx, request)
+    season = _steered(tx, request)
     if season.state != "paused":
         raise Refusal("This season isn't paused. `/robot status` shows where we are.")
     require_membership(tx, request.channel)
@@ -84,7 +94,7 @@ def resume(tx: Tx, request: Request) -> None:
 
 @routes.command("stop", "", "End the season early; `continue` starts another from what was learnt")
 def stop(tx: Tx, request: Request) -> None:
-    season = require_steering(tx, request)
+    season = _steered(tx, request)
     text = f"<@{request.user}> ended the season. Its rounds are kept."
     tx.post(request.channel, message(text, command_button("See the report", "report")))
     end_season(tx, season)
@@ -94,6 +104,7 @@ def stop(tx: Tx, request: Request) -> None:
 def reset(tx: Tx, request: Request) -> None:
     season = require_steering(tx, request, or_ended=True)
     season.team.habits = {}
+    season.team.settings = updated(season.team.settings, {"scale": None})
     _restart(tx, request, season, "reset", f"<@{request.user}> reset the season, so I'm starting from nothing.")
 
 
@@ -120,7 +131,8 @@ def explore(tx: Tx, request: Request) -> None:
 def _restart(
     tx: Tx, request: Request, old: Season, state: str, lead: str, memory: float = 0.0, structure: Json | None = None
 ) -> None:
-    options = season_settings(old) | read_options(TEAM_OPTIONS, request.arguments)
+    saved_since = {key: value for key, value in old.team.settings.items() if key in SEASON_KEYS}
+    options = season_settings(old) | saved_since | read_options(TEAM_OPTIONS, request.arguments)
     options = with_own_zone(tx, request.user, options, settings_of(tx.workspace, old.team))
     require_membership(tx, request.channel)
     was_playing = old.playing

@@ -42,7 +42,7 @@ class _Charts:
         if output.data.get("files") and (self._path or self._is_wanted):
             self._path = self._path or Path(tempfile.mkdtemp(prefix="coordination-robot-")) / "season.png"
             try:
-                self._path.write_bytes(self._slack.files[-1].content)
+                self._path.write_bytes(self._slack.files[-1].content or b"")
             except OSError as error:
                 self._screen.narrate(f"The chart cannot be saved as {self._path} ({error.strerror}).")
             else:

@@ -8,19 +8,18 @@ from bot.errors import Refusal
 from bot.slack.arguments import nearest
 from bot.slack.text import clip, count
 
-_SUBMIT = re.compile(r"(?:<@\w+>|[\s*_])*! ?submit(?![^\W_])(.*)", re.IGNORECASE)
+_COMMAND = re.compile(r"(?:<@\w+>|[\s*_`])*[!！] ?([a-z]+)(?![^\W_])(.*)", re.IGNORECASE)
 _EMOJI = re.compile(r"(?<!\w):[a-z0-9_+'-]+:")
 _JOINERS = ("and", "or", "plus")
 _LONGEST = 500
 
 
 def submitted_text(lines: Sequence[str]) -> str | None:
-    """What follows `!submit`, or None if the message is no answer."""
+    """What follows `!submit`, later lines too, or None if the message is no answer."""
     for position, line in enumerate(lines):
-        if found := _SUBMIT.fullmatch(line):
-            on_the_line = found[1].strip()
-            runs_on = not spelling(on_the_line) or on_the_line.endswith(",")
-            return (" ".join([on_the_line, *lines[position + 1 :]]) if runs_on else on_the_line)[:_LONGEST]
+        found = _COMMAND.fullmatch(line)
+        if found and sorted(found[1].lower()) == sorted("submit"):  # the clock is running, so letters get swapped
+            return "\n".join([found[2], *lines[position + 1 :]])[:_LONGEST]
     return None
 
 
@@ -33,8 +32,15 @@ def spelling(text: str) -> str:
 def read_answer(text: str, board: Sequence[str], most: int) -> list[str]:
     """The board's words that `text` names, each once."""
     on_board = {spelling(word): word for word in board}
-    pieces = re.split("[,;]", _EMOJI.sub(" ", text))
-    words = list(dict.fromkeys(word for piece in pieces for word in _words_in(piece, on_board)))
+    words: list[str] = []
+    for line in _EMOJI.sub(" ", text).splitlines():
+        try:
+            words += [word for piece in re.split("[,;]", line) for word in _words_in(piece, on_board)]
+        except Refusal:
+            if not words:
+                raise
+            break  # the answer is followed by chat
+    words = list(dict.fromkeys(words))
     if not words:
         raise Refusal("Which words? Answer like this: `!submit word, word`. You still have your turn.")
     if len(words) > most:

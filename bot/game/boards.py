@@ -4,8 +4,9 @@ import hashlib
 import json
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from bot.errors import Refusal
@@ -39,7 +40,7 @@ def load_boards(path: Path | None) -> dict[str, Board]:
     """An operator's boards, or else the shipped ones, by key."""
     path = path or CONFIG / "boards.json"
     try:
-        content = json.loads(read_text(path, _MOST_BYTES))
+        content = json.loads(read_text(path, _MOST_BYTES), object_pairs_hook=partial(_without_repeats, path))
     except json.JSONDecodeError as error:
         raise Refusal(
             f"{path} is not valid JSON at line {error.lineno}: {error.msg}. It should look like {_EXAMPLE}"
@@ -62,13 +63,26 @@ def _checked(row: object, where: str) -> Board:
             raise Refusal(f"{where}: the clue “{clue[:_LONGEST_WORD]}” needs a list of 1 to {_MOST_ANSWERS} answers.")
         words = [_word(answer, where) for answer in answers]
         clues[_word(clue, where)] = list({spelling(word): word for word in words}.values())
+    spellings: dict[str, str] = {}
+    for word in (_word(answer, where) for answers in row.values() for answer in answers):
+        if (other := spellings.setdefault(spelling(word), word)).casefold() != word.casefold():
+            raise Refusal(
+                f"{where}: “{other}” and “{word}” differ only in punctuation, which answers ignore. Change one."
+            )
     return Board(clues)
+
+
+def _without_repeats(path: Path, pairs: list[tuple[str, object]]) -> dict[str, object]:
+    for clue, times in Counter(key for key, _ in pairs).items():
+        if times > 1:
+            raise Refusal(f"A board in {path} has the clue “{clue[:_LONGEST_WORD]}” twice. Change or remove one.")
+    return dict(pairs)
 
 
 def _word(entry: object, where: str) -> str:
     word = (
         " ".join(unicodedata.normalize("NFC", re.sub("[,;]", " ", str(entry))).split())
-        if isinstance(entry, str | int)
+        if type(entry) in (str, int)
         else ""
     )
     if not spelling(word) or len(word) > _LONGEST_WORD or not word.isprintable():

@@ -23,7 +23,7 @@ from bot.store.tables.game import Game
 routes = Routes()
 
 TIME_LIMIT = timedelta(minutes=15)
-_CROSSING_SECONDS = 5
+_CROSSING_SECONDS = 15
 _TOO_LATE = "That clue had already been answered, so this one doesn't count. Your next turn is still open."
 
 
@@ -126,6 +126,8 @@ def _take_turn(tx: Tx, game: Game, user: str, ts: str, text: str) -> None:
     if not points and _crossed_with_last_turn(game, user, ts, words):
         raise Refusal(_TOO_LATE)
     game.turns = [*game.turns, {"words": words, "points": points, "user": user, "ts": ts}]
+    if game.round:
+        game.round.played = True
     result = f"{escape(listed(words))}: {points} of {len(answers)} right."
     if len(game.turns) < len(game.clues):
         _show_clue(tx, game, result)

@@ -2,8 +2,7 @@
 
 from bot.coaching.scores import combine_scores
 from bot.coaching.seasons import close_round
-from bot.coaching.settings import settings_of
-from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
+from bot.coaching.signals import RoundCutShort, RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
 from bot.coaching.steering import begin
 from bot.coaching.teams import open_season, require_running, require_steering
 from bot.errors import Refusal
@@ -24,7 +23,8 @@ from bot.slack.routes import Request, Routes
 from bot.slack.text import when
 from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Score, Season
+from bot.store.tables.coaching import Round, Score, Season
+from bot.store.tables.game import Game
 
 routes = Routes()
 
@@ -49,10 +49,15 @@ def stop_game(tx: Tx, request: Request) -> None:
     season = require_steering(tx, request)
     if not season.playing:
         raise Refusal("No game is being played here. `/robot game start` deals a board.")
-    season.playing = False
+    season.playing = season.current.played = False
     abandon(tx, request.channel)
     text = f"<@{request.user}> stopped the game, so this board won't count. The season goes on with your own scores."
     tx.post(request.channel, message(text, command_button("Play again", "game start")))
+
+
+@routes.command("submit", anywhere=True)
+def explain_submit(tx: Tx, request: Request) -> Message:
+    return message("Post your answer as a message, so that the team sees it: `!submit word, word`.")
 
 
 @routes.command("game")
@@ -68,13 +73,12 @@ def game_status(tx: Tx, request: Request) -> list[Json]:
     if not game or game.state != "open":
         return []
     text = f"{clue_text(game)}\nAnswer with `!submit word, word` by {when(game.due_at)}."
-    return message(text, command_button("Stop the game", "game stop")).blocks
+    may_stop = game.round and not game.round.season.is_fixed
+    return message(text, *([command_button("Stop the game", "game stop")] if may_stop else [])).blocks
 
 
 def play_round(tx: Tx, season: Season) -> None:
     """Deal a board for the current round. Each later round then gets its own."""
-    if settings_of(tx.workspace, season.team)["better"] == "lower":
-        raise Refusal("This team counts lower scores as better, and the game doesn't. Set `better=higher` first.")
     season.playing = True
     game = deal(tx, season.team.channel, season.current)
     season.top_score = max(season.top_score or 0, possible_points(game))
@@ -91,10 +95,20 @@ def score_round(tx: Tx, over: GameOver) -> None:
         text = "Time's up, and nobody answered, so that board doesn't count. Play again whenever you're ready."
         tx.post(game.place, message(text, command_button("Play again", "game start")))
         return
-    tx.add(Score(team_id=season.team_id, round=round_, value=game.points, given_at=tx.now))
-    combine_scores(tx, round_)
+    _record_points(tx, round_, game)
     season.playing = not season.every  # on a schedule, the next round is not today's
     close_round(tx, season, f"You scored {game.points} out of {possible_points(game)}.")
+
+
+@routes.on(RoundCutShort)
+def keep_points_so_far(tx: Tx, cut: RoundCutShort) -> None:
+    if (game := current_game(tx, cut.season.team.channel)) and game.turns:
+        _record_points(tx, cut.season.current, game)
+
+
+def _record_points(tx: Tx, round_: Round, game: Game) -> None:
+    tx.add(Score(team_id=round_.season.team_id, round=round_, value=game.points, given_at=tx.now))
+    combine_scores(tx, round_)
 
 
 @routes.on(RoundOpened)

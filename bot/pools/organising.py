@@ -102,7 +102,9 @@ def change_settings(tx: Tx, request: Request) -> Reply:
     before = settings_of(pool)
     if not request.text and not request.arguments.options:
         return Modal("Pool settings", form_fields(before), form="pool.settings", state={"pool": pool.id})
-    _apply(tx, pool, request.user, read_settings(request.arguments))
+    touched = {field.partition(".")[0] for field in request.arguments.options.keys() - request.untouched}
+    given = read_settings(request.arguments)
+    _apply(tx, pool, request.user, {key: given[key] for key in given if request.text or key in touched})
     after = settings_of(pool)
     changed = {key: after.get(key) for key in before | after if before.get(key) != after.get(key)}
     if not changed:

@@ -51,9 +51,9 @@ def _skip_space(text: str, position: int) -> int:
     return space.end() if space else position
 
 
-def nearest(word: str, known: Collection[str]) -> str | None:
+def nearest(word: str, known: Collection[str], cutoff: float = 0.6) -> str | None:
     by_fold = {fold(name): name for name in known}
-    matches = difflib.get_close_matches(fold(word), by_fold, n=1, cutoff=0.6)
+    matches = difflib.get_close_matches(fold(word), by_fold, n=1, cutoff=cutoff)
     return by_fold[matches[0]] if matches else None
 
 

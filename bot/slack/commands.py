@@ -24,6 +24,8 @@ def run_command(tx: Tx, request: Request, text: str) -> Reply:
         return _overview(tx, request) if _is_channel(request.channel) else show_help(tx, request)
     commands = tx.routes.commands
     verb = " ".join(names) if " ".join(names) in commands else names[0]
+    if verb == names[0] and (swapped := " ".join(reversed(names))) != verb and swapped in commands:
+        return message(f"Did you mean `/robot {swapped}`?", command_button(f"Yes, {swapped}", swapped))
     rest = "".join(text.split(maxsplit=len(verb.split()))[len(verb.split()) :])
     arguments = parse_arguments(rest)
     has_verbs_of_its_own = any(other.startswith(f"{verb} ") for other in commands)
@@ -34,7 +36,7 @@ def run_command(tx: Tx, request: Request, text: str) -> Reply:
             f"`/robot {verb}` works in a team's channel. Add me to one with `/invite @coordination-robot`, "
             "and try it there."
         )
-    return commands[verb].handler(tx, replace(request, arguments=arguments, text=rest))
+    return tx.routes.guarded(verb, commands[verb].handler)(tx, replace(request, arguments=arguments, text=rest))
 
 
 def _is_channel(channel: str) -> bool:

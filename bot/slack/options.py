@@ -75,10 +75,9 @@ def read_options(known: Iterable[Option], given: Arguments) -> Json:
     return {key: by_key[key].read(text) for key, text in keys.items()}
 
 
-def read_changes(known: Iterable[Option], request: Request, before: Json) -> Json:
-    """A form sends every field, but only those that were touched should stop following the defaults."""
-    given = read_options(known, request.arguments)
-    return given if request.text else {key: value for key, value in given.items() if value != before.get(key)}
+def read_changes(known: Iterable[Option], request: Request) -> Json:
+    """A form sends every field. Taking the untouched ones too would undo what others changed while it was open."""
+    return {key: value for key, value in read_options(known, request.arguments).items() if key not in request.untouched}
 
 
 def inputs(known: Sequence[Option], values: Json) -> list[Json]:

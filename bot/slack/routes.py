@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from bot.slack.arguments import Arguments
@@ -26,6 +27,7 @@ class Request:
     text: str = ""  # all that follows the verb
     state: Json = field(default_factory=dict)  # what the button or the modal was made with
     user_team: str | None = None
+    untouched: frozenset[str] = frozenset()  # a form's fields that are as it showed them
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Viewer:
 
 
 Handler = Callable[["Tx", Request], Reply]
+Guard = Callable[[str, Handler, "Tx", Request], Reply]
 Filter = Callable[["Heard", "Session"], bool]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Decorator = Callable[[_Function], _Function]
@@ -68,6 +71,7 @@ class Routes:
         self.readers: list[tuple[Filter, Callable[[Tx, Heard], None]]] = []
         self.home_sections: list[Callable[[Tx, Viewer], list[Json]]] = []
         self.status_sections: list[Callable[[Tx, Request], list[Json]]] = []
+        self.guards: list[Guard] = []
         for part in parts:
             self._include(part)
 
@@ -77,6 +81,7 @@ class Routes:
         self.forms |= part.forms
         self.jobs |= part.jobs
         self.readers += part.readers
+        self.guards += part.guards
         self.home_sections += part.home_sections
         self.status_sections += part.status_sections
         for name, listeners in part.events.items():
@@ -96,7 +101,12 @@ class Routes:
 
     def event(self, *types: str) -> _Decorator[Callable[["Tx", Json], None]]:
         """Events can come twice and in any order, so a listener must not mind either."""
-        return _register(lambda listener: [self.events[name].append(listener) for name in types])
+
+        def keep(listener: Callable[["Tx", Json], None]) -> None:
+            for name in types:
+                self.events[name].append(listener)
+
+        return _register(keep)
 
     def message(self, wanted: Filter) -> _Decorator[Callable[["Tx", "Heard"], None]]:
         """Messages that `wanted` picks. It sees all chat, before any transaction, so it must be quick."""
@@ -113,6 +123,16 @@ class Routes:
     def job(self, kind: str, queue: str = "default") -> Callable[[_Function], _Function]:
         """A job that calls Slack or computes, `handler(work, **payload)`. It must be safe to run again."""
         return _register(lambda handler: self.jobs.update({kind: JobKind(handler, queue, is_step=False)}))
+
+    def guard(self, guard: Guard) -> Guard:
+        """Stands before every command and form, as `guard(name, handler, tx, request)`, to refuse or pass it on."""
+        self.guards.append(guard)
+        return guard
+
+    def guarded(self, name: str, handler: Handler) -> Handler:
+        for guard in self.guards:
+            handler = partial(guard, name, handler)
+        return handler
 
     def home(self, section: Callable[["Tx", Viewer], list[Json]]) -> Callable[["Tx", Viewer], list[Json]]:
         """Adds blocks to the Home tab: 30 at most, since all features share 100."""

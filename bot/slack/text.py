@@ -75,8 +75,20 @@ def _block_texts(blocks: Iterable[Json]) -> Iterator[str]:
         elif kind == "rich_text_section":
             yield "".join(escape(element.get("text") or " ") for element in block.get("elements") or ())
         elif kind in ("section", "header", "context", "rich_text", "rich_text_list"):
-            children = [block.get("text"), *(block.get("fields") or ()), *(block.get("elements") or ())]
+            children = [
+                block.get("text"),
+                *_in_reading_order(block.get("fields") or []),
+                *(block.get("elements") or ()),
+            ]
             yield from _block_texts(child for child in children if isinstance(child, dict))
+
+
+def _in_reading_order(fields: list[Json]) -> list[Json]:
+    """Slack lays fields out in two columns. Under two bold headings, each column is read downwards."""
+    has_headings = len(fields) > 2 and all(
+        re.fullmatch(r"\*[^*\n]+\*:?", field.get("text", "")) for field in fields[:2]
+    )
+    return fields[::2] + fields[1::2] if has_headings else fields
 
 
 def when(moment: datetime) -> str:

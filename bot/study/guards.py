@@ -1,11 +1,9 @@
 """Keeps a study's teams comparable: while one plays, whatever would change its season is refused, even to admins.
 
-The coach's and the game's commands are registered again here, each behind a check. What is not listed is refused, so a
-later command cannot spoil a study unnoticed.
+Of the coach's and the game's commands, what is not listed is refused, so a later one cannot spoil a study unnoticed.
 """
 
 from dataclasses import replace
-from functools import partial
 
 from bot import coaching
 from bot.coaching.settings import TEAM_OPTIONS, season_settings, settings_of
@@ -23,12 +21,16 @@ from bot.study.lookup import playing_in, season_of, taking_part
 routes = Routes()
 
 _GUARDED = Routes(coaching.routes, rounds.routes)
-_FOR_ALL = ("status", "why", "report", "score", "pick", "game", "dimensions", "settings workspace")
+_FOR_ALL = ("status", "why", "report", "score", "pick", "game", "submit", "dimensions", "settings workspace")
 _FOR_ENROLLED = ("next", "pause", "resume", "stop")
 _HARMLESS = [option for option in TEAM_OPTIONS if option.key in ("every", "tz", "template", "scorers")]
 
 
-def _guard(verb: str, handler: Handler, tx: Tx, request: Request) -> Reply:
+@routes.guard
+def keep_teams_comparable(verb: str, handler: Handler, tx: Tx, request: Request) -> Reply:
+    if verb not in _GUARDED.commands and verb not in _GUARDED.forms:
+        return handler(tx, request)
+    verb = verb.replace(".", " ")  # a form is named after its command
     if verb == "dimensions" and taking_part(tx, request.user) and not is_admin(tx, request.user):
         raise Refusal("That list isn't shown while you're in a study. `/robot study status` shows where you are.")
     team = playing_in(tx, request.channel)
@@ -55,16 +57,3 @@ def _change_harmless_settings(handler: Handler, tx: Tx, request: Request, team: 
     if read_options(TEAM_OPTIONS, request.arguments).keys() - keys:
         raise Refusal(f"While this team is in a study, only {listed(f'`{key}`' for key in keys)} can change.")
     return handler(tx, request)
-
-
-@routes.step("season.offer")
-def offer_outside_studies(tx: Tx, channel: str, **rest: object) -> None:
-    """Exploring again would start another season."""
-    if not playing_in(tx, channel):
-        _GUARDED.jobs["season.offer"].handler(tx, channel=channel, **rest)
-
-
-for _verb, _command in _GUARDED.commands.items():
-    routes.commands[_verb] = replace(_command, handler=partial(_guard, _verb, _command.handler))
-for _name, _handler in _GUARDED.forms.items():
-    routes.forms[_name] = partial(_guard, _name.replace(".", " "), _handler)

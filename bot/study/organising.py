@@ -6,7 +6,7 @@ from bot.slack import blocks
 from bot.slack.access import profile, require_membership
 from bot.slack.arguments import choose
 from bot.slack.blocks import Message, Modal, Reply, command_button, message
-from bot.slack.options import describe, inputs, read_options, updated
+from bot.slack.options import describe, inputs, read_changes, read_options, updated
 from bot.slack.routes import Request, Routes
 from bot.slack.text import count
 from bot.slack.transaction import Tx
@@ -78,7 +78,7 @@ def adjust(tx: Tx, request: Request) -> Reply:
     if not request.text and not request.arguments.options:
         note = blocks.context("The rest stays as it is, so that teams can be compared.")
         return Modal("Study settings", [*inputs(ADJUSTABLE, study.settings), note], form="study.settings")
-    changes = read_options(OPTIONS, request.arguments)
+    changes = read_changes(OPTIONS, request)
     if fixed := sorted(changes.keys() - {option.key for option in ADJUSTABLE}):
         raise Refusal(f"`{fixed[0]}` can't change in mid-study, or teams couldn't be compared. Start another study.")
     study.settings = DEFAULTS | updated(study.settings, changes)

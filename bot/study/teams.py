@@ -56,6 +56,7 @@ def begin(tx: Tx, team: StudyTeam, channel: str, started_by: str, options: Json,
     team.settings_before = {key: home.settings.get(key) for key in fixed if key not in options}
     options = options | fixed | {"policy": team.condition, "rounds": study.settings["rounds"]}
     team.season = start_season(tx, channel, started_by, options, lead=lead, playing=team.task == "game")
+    team.season.is_fixed = True
     team.state = "playing"
     _keep_track(tx, team)
     keep_open(tx, study)

@@ -251,6 +251,7 @@ def upgrade() -> None:
         sa.Column("seed", sa.BigInteger(), nullable=False),
         sa.Column("memory", sa.Double(), nullable=False),
         sa.Column("prior", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("is_fixed", sa.Boolean(), nullable=False),
         sa.Column("playing", sa.Boolean(), nullable=False),
         sa.Column("top_score", sa.Double(), nullable=True),
         sa.ForeignKeyConstraint(["team_id"], ["teams.id"], name=op.f("fk_seasons_team_id"), ondelete="CASCADE"),
@@ -316,6 +317,7 @@ def upgrade() -> None:
         sa.Column("due_at", sa.DateTime(), nullable=True),
         sa.Column("closed_at", sa.DateTime(), nullable=True),
         sa.Column("score", sa.Double(), nullable=True),
+        sa.Column("played", sa.Boolean(), nullable=False),
         sa.Column("pulse_state", sa.String(), nullable=True),
         sa.Column("pulse", sa.Double(), nullable=True),
         sa.Column("voters", sa.Integer(), nullable=False),
@@ -410,6 +412,7 @@ def upgrade() -> None:
         sa.Column("ts", sa.String(), nullable=True),
         sa.Column("version", sa.String(), nullable=True),
         sa.Column("given_at", sa.DateTime(), nullable=False),
+        sa.Column("set_scale", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(["round_id"], ["rounds.id"], name=op.f("fk_scores_round_id"), ondelete="CASCADE"),
         sa.ForeignKeyConstraint(["team_id"], ["teams.id"], name=op.f("fk_scores_team_id"), ondelete="CASCADE"),
         sa.ForeignKeyConstraint(

@@ -62,6 +62,8 @@ def test_the_form_renames_removes_and_adds_values(stage, team, admin, season):
         ("edit feedbak timing=late", "`feedback`"),
         ("edit feedback message=Hello", "Which value"),
         ("edit feedback value=critical message=" + "x" * 401, "400"),
+        ("remove hierarchy none", "`/robot ban`"),
+        ("edit tone value=informl message=Hi", "`informal`"),
         ("remove", "Which dimension"),
     ],
 )

@@ -126,3 +126,19 @@ def test_a_command_changes_nothing_when_slack_cannot_say_who_sent_it(stage, slac
     slack.faults.server_error("users.info")
     assert "try again" in admin.command(team, "/robot stop").text
     assert exported(stage, team)["state"] == "running"
+
+
+@pytest.mark.parametrize(("typed", "answer"), [("stop game", "`/robot game stop`"), ("stop help", "did nothing")])
+def test_stop_with_more_words_ends_nothing(stage, team, ana, typed, answer):
+    ana.command(team, "/robot start")
+    assert answer in ana.command(team, f"/robot {typed}").text
+    assert exported(stage, team)["state"] == "running"
+
+
+def test_a_form_keeps_what_others_changed_while_it_was_open(team, ana, admin):
+    ana.command(team, "/robot start")
+    ana.command(team, "/robot settings")
+    admin.command(team, "/robot settings rounds=20 range=0..10")
+    ana.submit({"pace": 1})
+    status = admin.command(team, "/robot status").text
+    assert all(part in status for part in ("of 20", "0..10", "in a round: 1"))

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.coaching.test_seasons import BASELINE, DIMENSIONS, learner
-from tests.helpers import play, structures
+from tests.coaching.test_seasons import BASELINE, DIMENSIONS
+from tests.helpers import learner, play, structures
 
 WORDS_OF_STRUCTURE = [d.label for d in DIMENSIONS] + [v.message for d in DIMENSIONS for v in d.values]
 
@@ -103,3 +103,19 @@ def test_only_the_manager_sees_the_list_and_picks(stage, team, ana, ben):
     ben.press("Choose how we work")
     ben.submit({"decisions": "quick calls"})
     assert structures(stage, team)[1] == BASELINE | {"decisions": "rapid"}
+
+
+def test_a_change_declined_after_it_was_scored_keeps_that_score(stage, acme, team, ana, proposal):
+    dimension, value = proposal
+    post = team.posts[-1]
+    ana.command(team, "/robot settings ends=next")
+    play(ana, team, 1)
+    press_under(ana, post, "Not for us", dimension)
+    assert learner(stage, acme, team).history[1].structure[dimension.name] == value.name
+
+
+def test_when_the_manager_leaves_the_starter_chooses(team, ana, ben):
+    ana.command(team, "/robot start manager=@ben")
+    ben.leave(team)
+    play(ana, team, 5)
+    assert f"{ana.mention} decides" in team.posts[-1].text

@@ -2,8 +2,7 @@ import pytest
 from sqlalchemy import select
 
 from bot.store.tables.coaching import Vote
-from tests.coaching.test_seasons import learner
-from tests.helpers import exported, play, rounds_opened
+from tests.helpers import exported, learner, play, rounds_opened
 
 
 def pulses(stage, team):
@@ -72,3 +71,22 @@ def test_the_coach_learns_how_far_changes_were_followed(stage, acme, team, ana, 
     vote([ana, ben, cy], "No", "No", "Partly")
     stage.wait(days=1)
     assert learner(stage, acme, team).history[1].followed == pytest.approx(1 / 6)
+
+
+def test_the_last_rounds_votes_reach_the_report(stage, team, ana, ben, cy):
+    ana.command(team, "/robot start rounds=1")
+    for rating in ("2", "4"):
+        ana.command(team, "/robot next")
+        vote([ana, ben, cy], rating, rating, rating)
+    stage.wait(days=1)
+    assert "by round: 2, 4" in team.transcript()
+
+
+def test_a_stray_score_does_not_stop_the_pulses(stage, team, ana, ben, cy):
+    ana.command(team, "/robot start every=day")
+    stage.wait(hours=21)
+    for day in range(4):
+        play(ana, team, *[50][: day == 2])
+        vote([ana, ben, cy], "3", "3", "3")
+        stage.wait(days=1)
+    assert pulses(stage, team) == [3, 3, 3, 3, None]

@@ -33,6 +33,9 @@ NEW_YORK = "America/New_York"
         ("other week", "15 12:00"),
         ("2 weeks friday 16:00", "12 16:00"),
         ("90 minutes", "01 13:30"),
+        ("two weeks", "15 12:00"),
+        ("monday to friday 13", "01 13:00"),
+        *[(text, None) for text in ("friday at 4", "2 fridays", "5 workdays", "1h30")],
         ("2h", "01 14:00"),
         *[
             (text, None)
@@ -70,3 +73,6 @@ def test_a_zone_is_found_by_name_or_city():
     assert [checked_zone(text) for text in ("america/new_york", "New York", "utc")] == [NEW_YORK, NEW_YORK, "UTC"]
     with pytest.raises(Refusal, match="Europe/Berlin"):
         checked_zone("Europe/Berlim")
+    for unclear in ("Central", "West", "EST", "CET", "UTC+2"):
+        with pytest.raises(Refusal, match="Use a name such as"):
+            checked_zone(unclear)

@@ -41,6 +41,7 @@ def read(text, template=None):
         ("score: 1e3", 1000),
         ("score: <tel:1250000|1250000>", 1250000),
         ("score: ~6~ 7", 7),
+        ("- Score: 7 <https://example.com/run/42>", 7),
     ],
 )
 def test_a_score_is_read_however_it_is_typed(text, value):
@@ -74,10 +75,6 @@ def test_a_score_may_carry_its_scale(text, reading):
         "`score: 7`",
         "~score: 7~",
         "score: 7?",
-        "score: 3-2",
-        "score: 7 or 8",
-        "score: 7k",
-        "score: 7.5k",
         "scores: 7",
         "scoreboard 7",
         "score: information follows",
@@ -95,6 +92,9 @@ def test_talk_about_scores_is_not_a_score(text):
         ("score: -inf", "inf"),
         ("score: 1e999", "1e999"),
         ("score: 1.2.3", "one number"),
+        *[(f"score: {rest}", "just one number") for rest in ("3-2", "7 or 8", "7k", "7.5k", "8 (up from 5)", "5*3")],
+        *[(f"score: {rest}", "just one number") for rest in ("1.2 million", "4 out of five", "10²", "7½", "4:32")],
+        ("Round 1 score: 7", "like this: score: 7"),
         ("score: 8/0", "out of 0"),
         ("score: 11/10", "between 0 and 10"),
         ("score: 7\nscore: 8", "more than one"),
@@ -116,7 +116,6 @@ def test_real_chatter_holds_no_score():
         ("Velocity: {score} points", "velocity:  21 Points!", Reading(21)),
         ("Velocity: {score} points", "*Velocity:* 21,5 points", Reading(21.5)),
         ("Velocity: {score} points", "score: 7", None),
-        ("Velocity: {score} points", "Velocity: 21 pointers", None),
         ("{score} bugs closed", "12 bugs closed", Reading(12)),
         ("Q3 (a+)+ [x]: {score}", "Q3 (a+)+ [x]: 4", Reading(4)),
         ("a.c {score}", "abc 4", None),
@@ -140,3 +139,8 @@ def test_a_template_needs_words_and_one_place_for_the_number(template):
 @given(st.integers(-(10**9), 10**9), st.sampled_from([1, 10, 100]))
 def test_a_score_as_the_bot_shows_it_reads_back_the_same(whole, divisor):
     assert read(f"score: {number(whole / divisor)}") == Reading(whole / divisor)
+
+
+def test_a_near_miss_of_the_template_is_answered():
+    with pytest.raises(Refusal, match="Velocity: 7 points"):
+        read("Velocity: 21 pts", "Velocity: {score} points")

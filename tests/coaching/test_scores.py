@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import select
 
 from bot.store.tables import Base
-from tests.helpers import play, public_data, rounds_opened, scores
+from tests.helpers import exported, play, public_data, rounds_opened, scores
 
 
 @pytest.fixture(autouse=True)
@@ -31,6 +31,7 @@ def test_the_first_fraction_fixes_the_scale(stage, team, ben):
 
 
 SECTION = {"type": "section", "text": {"type": "mrkdwn", "text": "*Score:* 7"}}
+TABLE = ("*Rank*", "*Score*", "2", "7")
 RICH = [{"type": "text", "text": "Score: ", "style": {"bold": True}}, {"type": "text", "text": "7"}]
 
 
@@ -43,6 +44,7 @@ RICH = [{"type": "text", "text": "Score: ", "style": {"bold": True}}, {"type": "
         {"blocks": [{"type": "rich_text", "elements": [{"type": "rich_text_section", "elements": RICH}]}]},
         {"attachments": [{"text": "score: 7", "fallback": "score: 7"}]},
         {"attachments": [{"fields": [{"title": "Build", "value": "412"}, {"title": "Score", "value": "7"}]}]},
+        {"blocks": [{"type": "section", "fields": [{"type": "mrkdwn", "text": text} for text in TABLE]}]},
         {"attachments": [{"blocks": [SECTION]}]},
     ],
 )
@@ -158,3 +160,47 @@ def test_chat_leaves_no_trace(stage, team, ben, caplog):
         assert ben.say(team, fields.pop("text", ""), **fields).ok
     ben.delete(ben.say(team, "lunch at 1?"))
     assert (everything(), len(team.posts), ben.ephemerals, caplog.text) == (before, 1, [], "")
+
+
+def test_a_typo_mended_later_counts_for_its_own_round(stage, team, ana):
+    typo = ana.say(team, "scroe: 7")
+    ana.command(team, "/robot next")
+    ana.edit(typo, "score: 7")
+    assert (scores(stage, team), rounds_opened(team)) == ([7, None], [0, 1])
+
+
+def test_a_slip_in_the_first_fraction_does_not_fix_the_scale(stage, team, ana):
+    ana.edit(ana.say(team, "score: 8/100"), "score: 8/10")
+    play(ana, team, "50%", 85)
+    assert scores(stage, team) == [8, 5, 85, None]
+    assert "do check" in team.posts[-1].text
+
+
+def test_a_new_template_does_not_unmake_older_scores(stage, team, ana):
+    said = ana.say(team, "score: 7 graet")
+    ana.command(team, "/robot settings template=“Velocity: {score}”")
+    ana.edit(said, "score: 7 great")
+    assert scores(stage, team) == [7, None]
+
+
+def test_a_score_given_by_command_can_be_undone(stage, team, ana):
+    play(ana, team, 4)
+    assert "delete its message" in ana.command(team, "/robot score undo").text
+    ana.command(team, "/robot score 50")
+    ana.command(team, "/robot score undo")
+    assert scores(stage, team) == [4, None, None]
+
+
+def test_changes_that_nobody_could_have_seen_get_no_credit(stage, slack, team, ana):
+    with slack.outage():
+        play(ana, team, 1, 2)
+        stage.wait(minutes=5)
+    stage.restart()
+    assert [round_["followed"] for round_ in exported(stage, team)["rounds"]] == [None, 0, None]
+
+
+def test_a_new_way_to_combine_reaches_earlier_rounds(stage, team, ana, admin):
+    ana.command(team, "/robot settings ends=next")
+    play(ana, team, 2, 4)
+    admin.command(team, "/robot settings workspace combine=sum")
+    assert scores(stage, team) == [6]

@@ -3,18 +3,11 @@ from itertools import pairwise
 import pytest
 
 from bot.coaching.dimensions import dimensions_of
-from bot.coaching.learning import learner_for
-from bot.coaching.teams import latest_season
 from bot.store.tables.core import Workspace
-from tests.helpers import exported, play, rounds_opened, scores, structures
+from tests.helpers import exported, learner, play, rounds_opened, scores, structures
 
 DIMENSIONS = dimensions_of(Workspace())
 BASELINE = {dimension.name: dimension.baseline.name for dimension in DIMENSIONS}
-
-
-def learner(stage, acme, channel):
-    installation = stage.runtime.installations.find(acme.id)
-    return stage.runtime.transact(installation, lambda tx: learner_for(tx, latest_season(tx, channel.id)))
 
 
 @pytest.mark.parametrize("policy", ["adaptive", "dreamteam", "bandit"])
@@ -186,3 +179,29 @@ def test_new_people_bring_one_offer_to_explore(stage, acme, team, ana):
     ana.press("Explore again")
     assert structures(stage, team) == [in_force]
     assert sum(e.rounds for e in learner(stage, acme, team).recommend().effects["feedback"].values()) > 0
+
+
+def test_a_short_pause_keeps_the_deadline(stage, team, ana):
+    ana.command(team, '/robot start every="7 days"')
+    stage.wait(days=6)
+    ana.command(team, "/robot pause")
+    ana.command(team, "/robot resume")
+    stage.wait(hours=25)
+    assert rounds_opened(team) == [0, 1]
+
+
+def test_settings_saved_between_seasons_are_for_the_next(stage, team, ana):
+    for typed in ("start policy=control", "stop", "settings rounds=3", "continue"):
+        ana.command(team, f"/robot {typed}")
+    assert (exported(stage, team)["policy"], "of 3" in team.posts[-1].text) == ("control", True)
+    ana.command(team, "/robot stop")
+    ana.command(team, "/robot start")
+    assert "of 10" in team.posts[-1].text
+
+
+def test_the_report_keeps_small_scores_and_claims_nothing_for_a_pin(team, ana):
+    ana.command(team, "/robot start rounds=1")
+    ana.command(team, "/robot pin tone informal")
+    play(ana, team, 0.0003, 99.99)
+    assert "0.0003, 99.99" in team.transcript()
+    assert "informal (the only choice allowed here)" in team.transcript()

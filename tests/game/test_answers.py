@@ -19,6 +19,8 @@ BOARD = ["cat", "dog", "ice", "ice cream", "Café", "=SUM(A1)"]
         "!submit: cat; dog; cat",
         "I think so\n!submit\n• cat\n• dog",
         "<@U1> !submit cat, dog",
+        "`!sumbit cat, dog`",
+        "！submit cat\ndog\nfingers crossed for the ice",
     ],
 )
 def test_the_same_two_words_however_they_are_typed(text):
@@ -45,6 +47,8 @@ def test_a_boards_file_in_any_unicode_encoding(tmp_path, encoding):
     ("content", "cause"),
     [
         ('{"data": [\n{"a": ["b",]}]}', "line 2"),
+        ('{"data": [{"a": ["b"], "a": ["c"]}]}', "twice"),
+        (json.dumps({"data": [{"code": ["C", "C++"]}]}), "punctuation"),
         (json.dumps({"data": []}), "no boards"),
         (json.dumps({"data": [{"a": ["b"]}, {"a": "b"}]}), "Board 2"),
         (json.dumps({"data": [{"a": ["?!"]}]}), "not a word"),

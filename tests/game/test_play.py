@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from bot.game.boards import load_boards
-from tests.helpers import exported, public_data, rounds_opened, scores
+from tests.helpers import exported, learner, play, public_data, rounds_opened, scores
 
 BOARD = {"pet": ["cat", "dog"], "sky": ["sun", "moon", "star"], "tea": ["cup", "pot"], "R&D": ["<!channel>", "lab"]}
 
@@ -148,3 +148,17 @@ def test_the_boards_of_the_dreamteam_study_play(stage, team, ana):
     boards = [play_perfectly(ana, team, load_boards(path)) for _ in range(11)]
     assert len({board.key for board in boards}) == 11
     assert scores(stage, team) == [len(board.words) for board in boards]
+
+
+def test_ending_the_round_keeps_the_points_so_far(stage, team, ana, game):
+    ana.say(team, "!submit cat dog")
+    ana.command(team, "/robot next")
+    assert (scores(stage, team), open_clue(team)) == ([2, None], "1")
+
+
+def test_points_are_not_compared_with_the_teams_own_scores(stage, acme, team, ana):
+    ana.command(team, "/robot start better=lower")
+    play(ana, team, 120, 140)
+    ana.command(team, "/robot game start")
+    play_perfectly(ana, team, load_boards(None))
+    assert [round_.reward for round_ in learner(stage, acme, team).history] == [-120, -140, None, None]

@@ -34,6 +34,7 @@ class Season(Owned):
     seed: Mapped[int] = mapped_column(BigInteger)
     memory: Mapped[float] = mapped_column(default=0.0)  # the weight of the team's earlier seasons
     prior: Mapped[Json | None]  # what the workspace's other teams had shown at the start
+    is_fixed: Mapped[bool] = mapped_column(default=False)  # part of an experiment, so no restart is offered
     playing: Mapped[bool] = mapped_column(default=False)  # the word game gives the scores
     top_score: Mapped[float | None]  # the most that the game can give
 
@@ -63,6 +64,7 @@ class Round(Owned):
     due_at: Mapped[datetime | None]
     closed_at: Mapped[datetime | None]
     score: Mapped[float | None]  # its scores, combined
+    played: Mapped[bool] = mapped_column(default=False)  # the score is the word game's
     pulse_state: Mapped[str | None]  # open or closed; None if not asked
     pulse: Mapped[float | None]  # the mean vote, if there were enough
     voters: Mapped[int] = mapped_column(default=0)
@@ -83,6 +85,7 @@ class Score(Owned):
     ts: Mapped[str | None]  # of the message; None if it came from a command or the game
     version: Mapped[str | None]  # ts of the latest edit, since edits can arrive out of order
     given_at: Mapped[datetime]
+    set_scale: Mapped[bool] = mapped_column(default=False)  # it was the team's first fraction
 
     round: Mapped[Round | None] = relationship()
 

@@ -1,0 +1,107 @@
+"""Takes scores from the channel and from `/robot score`, each once, with their edits and deletions."""
+
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import Session
+
+from bot.coaching.score_text import Reading, looks_like_a_score, may_hold_a_score, read_amount, read_score
+from bot.coaching.scores import correct, on_team_scale, record, require_may_score
+from bot.coaching.settings import settings_of
+from bot.coaching.teams import latest_season, require_season
+from bot.errors import Refusal
+from bot.slack.blocks import message
+from bot.slack.heard import Heard
+from bot.slack.options import updated
+from bot.slack.routes import Request, Routes
+from bot.slack.text import escape, time_of
+from bot.slack.transaction import Tx
+from bot.store.tables.base import Json
+from bot.store.tables.coaching import Round, Score, Season, Team
+from bot.store.tables.core import Workspace
+
+routes = Routes()
+
+_TEMPLATES = (
+    select(Team.settings, Workspace.settings)
+    .join(Workspace, Workspace.id == Team.workspace_id)
+    .where(Team.workspace_id == bindparam("workspace"), Team.channel == bindparam("channel"))
+)
+_OF_MESSAGE = select(Score).where(Score.team_id == bindparam("team"), Score.ts == bindparam("ts"))
+
+
+def _is_about_a_score(heard: Heard, db: Session) -> bool:
+    if heard.is_direct or heard.lines == heard.earlier_lines != []:  # the same text again is a link preview
+        return False
+    if heard.version != heard.ts:  # only the stored scores can tell whether an edit or a deletion concerns one
+        return True
+    if not may_hold_a_score(heard.lines):
+        return False
+    row = db.connection().execute(_TEMPLATES, {"workspace": heard.workspace_id, "channel": heard.channel}).first()
+    return row is not None and looks_like_a_score(heard.lines, (row[1] | row[0]).get("template"))
+
+
+@routes.message(_is_about_a_score)
+def read_message(tx: Tx, heard: Heard) -> None:
+    season = latest_season(tx, heard.channel)
+    if not season:
+        return
+    settings = settings_of(tx.workspace, season.team)
+    _ = season.rounds  # loaded now, since loading them later would first write the score without its round
+    template = settings.get("template")
+    score = tx.db.scalar(_OF_MESSAGE, {"team": season.team_id, "ts": heard.ts})
+    if score is None:
+        is_old_news = (heard.is_replayed or heard.version != heard.ts) and time_of(heard.ts) < season.listening_since
+        if is_old_news or not season.is_open or not looks_like_a_score(heard.lines + heard.earlier_lines, template):
+            return
+        score = Score(workspace_id=tx.workspace.id, team_id=season.team_id, ts=heard.ts, given_at=time_of(heard.ts))
+        tx.db.add(score)
+    elif float(heard.version) <= float(score.version or 0):
+        return
+    score.version = heard.version
+    try:
+        reading = read_score(heard.lines, template)
+        if score.round:
+            _apply_edit(tx, season.team, score, reading or read_score(heard.lines))  # it may predate the template
+        elif reading and season.is_open and (not heard.is_app or _counts_apps(settings, heard.user)):
+            require_may_score(tx, season, None if heard.is_app else heard.user)
+            record(tx, season, score, reading, thread=heard.thread or heard.ts)
+    except Refusal as refusal:
+        correct(tx, season.team, score, None)
+        if heard.user and not heard.is_app:
+            tx.whisper(heard.channel, heard.user, message(escape(str(refusal))), thread=heard.thread)
+        else:
+            tx.post(heard.channel, message(escape(str(refusal))), thread=heard.thread or heard.ts)
+
+
+def _apply_edit(tx: Tx, team: Team, score: Score, reading: Reading | None) -> None:
+    others = tx.select(Score).where(Score.team_id == team.id, Score.id != score.id, Score.value.is_not(None))
+    if score.set_scale and not tx.db.scalar(others.limit(1)):  # 8/100 may have been a slip for 8/10
+        team.settings = updated(team.settings, {"scale": None})
+    correct(tx, team, score, on_team_scale(tx, team, score, reading) if reading else None)
+
+
+@routes.command("score", "7", "Record a score; or just post “score: 7”")
+def score_command(tx: Tx, request: Request) -> None:
+    season = require_season(tx, request)
+    require_may_score(tx, season, request.user)
+    if not request.text:
+        raise Refusal("Which score? For example: `/robot score 7`.")
+    if request.text.lower() == "undo":
+        _undo(tx, season)
+        return
+    score = Score(workspace_id=tx.workspace.id, team_id=season.team_id, given_at=tx.now)
+    record(tx, season, score, read_amount(request.text), source=f" from <@{request.user}>")
+
+
+def _undo(tx: Tx, season: Season) -> None:
+    typed = tx.select(Score).join(Score.round).where(Round.season_id == season.id, ~Round.played, Score.ts.is_(None))
+    latest = tx.db.scalar(typed.where(Score.value.is_not(None)).order_by(Score.id.desc()).limit(1))
+    if not latest:
+        raise Refusal("No score was given by command this season. To take back a posted one, delete its message.")
+    _apply_edit(tx, season.team, latest, None)
+
+
+def _counts_apps(settings: Json, bot_user: str | None) -> bool:
+    """A workflow cannot be picked as a person, so it has a setting of its own."""
+    if "apps" in settings:
+        return bool(settings["apps"] == "yes")
+    return not settings.get("scorers") or bot_user in settings["scorers"]
