@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import unicodedata
 from pathlib import Path
 
 from bot.errors import Refusal
@@ -70,6 +71,7 @@ def _from_table(data: bytes, path: Path, reading: Reading) -> list[list[str]]:
             teams: dict[str, list[str]] = {}
             for row in headings.body(table, header):
                 if row.at(roles["team"][0]) and row.at(naming[0]):
-                    teams.setdefault(row.at(roles["team"][0]).casefold(), []).append(row.at(naming[0]))
+                    label = unicodedata.normalize("NFKC", row.at(roles["team"][0])).casefold()
+                    teams.setdefault(label, []).append(row.at(naming[0]))
             return list(teams.values())
     raise Refusal(f"{path.name} needs the columns team and person, as --format csv writes them.")

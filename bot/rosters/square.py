@@ -24,8 +24,9 @@ class Square:
 
     def cells(self, rows: list[Row]) -> Iterator[tuple[Row, str, str]]:
         """The row, the ratee and the text of each cell that is filled in."""
+        width = max(len(self.header.cells), max(self.rater, *self.ratees) + 1)
         for row in rows:
-            if not row.at(self.rater) or len(row.cells) > max(len(self.header.cells), max(self.ratees) + 1):
+            if not row.at(self.rater) or len(row.cells) > width:
                 raise Refusal(f"{self.table.where(row)} has a rating with no name beside it or above it. Add the name.")
             yield from ((row, ratee, cell) for column, ratee in self.ratees.items() if (cell := row.at(column)))
 

@@ -34,6 +34,7 @@ def periods(write, reading):
         "from,to,score\nAda,Bo,1\nAda,Bo,4.5/5\nBo,Ada,0 - Never again\nCy,Ada,-1\n",
         ",Ada,Bo,Cy\nAda,,4.5,\nBo,0,,\nCy,-1,,\n",
         "Ratings\nrater\\ratee\tCy\tBo\tAda\nAda\t\t4,5\tx\nBo\t\tx\t0\nCy\tx\t-\t-1\n",
+        "Cy,Bo,Ada,\n,4.5,,Ada\n,,0,Bo\n,,-1,Cy\n",
         "Ada,Bo,Cy\nAda,NA,4.5,NA\nBo,0,NA,NA\nCy,-1,NA,NA\n",
         "Name,Ada,Bo,Cy,Total,Remarks\nAda,,4.5,,4.5,fine\nBo,0,,,0,late\nCy,-1,,,-1,\nTotal,-1,4.5,,3.5\n",
         "Timestamp,Name,Rate [Ada],Rate [Bo],Rate [Cy]\n2024-01-02,Ada,,4.5,\n2024-01-01,Ada,,1,\n"
