@@ -12,6 +12,7 @@ class Scenario(StrEnum):
     SEASON = "season"
     GAME = "game"
     POOL = "pool"
+    PULSE = "pulse"
     ALL = "all"
 
 

@@ -28,8 +28,8 @@ _STYLE: dict[Any, Any] = {
     "axes.titleweight": "bold",
     "axes.titlesize": 11,
 }
-_WIDTH_INCHES = 9
-_LETTERS_ACROSS = 122
+_WIDTH_INCHES = 10
+_LETTERS_ACROSS = 135
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 

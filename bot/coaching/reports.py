@@ -111,7 +111,7 @@ def _results_line(learner: Learner) -> str:
 
 
 def _rounded(value: float) -> str:
-    return number(float(f"{value:.3g}") if abs(value) < 10 else round(value, 2))
+    return number(float(f"{value:.3g}") if abs(value) < 90 else round(value, 2))
 
 
 def _findings(tx: Tx, learner: Learner, is_final: bool) -> list[str]:

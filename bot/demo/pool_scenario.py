@@ -32,7 +32,7 @@ def play_pool(stage: Stage, workspace: Workspace, narrate: Callable[[str], None]
     stage.settle()
 
     for week in range(1, _WEEKS + 1):
-        teams = [room for room in workspace.channels if room is not channel and not room.archived]
+        teams = [room for room in workspace.channels if room.name.startswith(f"{channel.name}-") and not room.archived]
         liking = fmean(_liking(one, other) for team in teams for one, other in _pairs(team))
         narrate(f"Week {week}. In truth, people now like their teammates {liking:.1f} out of 5.")
         if week < _WEEKS:

@@ -36,13 +36,30 @@ def play_game(stage: Stage, workspace: Workspace, narrate: Narrate) -> None:
         pass
 
 
+def play_pulses(stage: Stage, workspace: Workspace, narrate: Narrate) -> None:
+    members = [workspace.add_person(f"simulated-{letter}") for letter in "ghi"]
+    channel = workspace.add_channel("writers", members)
+    narrate('A simulated team that keeps no score types: /robot start every="friday 16:00"')
+    members[0].command(channel, '/robot start every="friday 16:00"')
+    for days in (4.2, 7, 7):
+        stage.wait(days=days)
+        narrate("It is Friday, and everyone votes.")
+        SimulatedTeam(stage, channel, members).answer_pulse()
+    narrate("And so on, each week.")
+
+
 def _everything(output: Output) -> bool:
     return True
+
+
+def _in_public(output: Output) -> bool:
+    return output.person is None
 
 
 # Each story, and which of its output to print.
 SCENARIOS = {
     "season": (play_season, _everything),
     "game": (play_game, _everything),
+    "pulse": (play_pulses, _in_public),
     "pool": (play_pool, is_worth_printing),
 }

@@ -23,3 +23,8 @@ def test_at_the_keyboard_one_can_chat_press_fill_in_and_play(stage, slack, acme,
     shown = capsys.readouterr().out
     assert re.findall(r"Round (\d) of 3", shown) == ["0", "1", "2"]
     assert "no button 99" in shown
+
+
+def test_every_story_plays_in_one_workspace():
+    result = CliRunner().invoke(app, ["demo", "all"], catch_exceptions=False)
+    assert all(f"#{channel} " in result.output for channel in ("team", "puzzlers", "design-class-2-team-1", "writers"))
