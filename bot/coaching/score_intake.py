@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 from bot.coaching.score_text import Reading, looks_like_a_score, may_hold_a_score, read_amount, read_score
 from bot.coaching.scores import correct, on_team_scale, record, require_may_score
 from bot.coaching.settings import settings_of
-from bot.coaching.teams import latest_season, require_season
+from bot.coaching.teams import latest_season_with_rounds, require_season
 from bot.errors import Refusal
 from bot.slack.blocks import message
 from bot.slack.heard import Heard
@@ -41,11 +41,10 @@ def _is_about_a_score(heard: Heard, db: Session) -> bool:
 
 @routes.message(_is_about_a_score)
 def read_message(tx: Tx, heard: Heard) -> None:
-    season = latest_season(tx, heard.channel)
+    season = latest_season_with_rounds(tx, heard.channel)
     if not season:
         return
     settings = settings_of(tx.workspace, season.team)
-    _ = season.rounds  # loaded now, since loading them later would first write the score without its round
     template = settings.get("template")
     score = tx.db.scalar(_OF_MESSAGE, {"team": season.team_id, "ts": heard.ts})
     if score is None:

@@ -48,7 +48,10 @@ def record(
     round_ = next((r for r in season.rounds if _was_in_time(score, r)), season.current)
     score.round, score.value = round_, value
     tx.db.add(score)
-    combine_scores(tx, round_)
+    if round_.score is None:  # the usual case, and a fifth of a score's cost
+        round_.score = value
+    else:
+        combine_scores(tx, round_)
     said = f"Got it: {_as_read(reading, value, settings.get('scale'))}{source}."
     if value > settings.get("scale", value):
         said += f" That's more than {number(settings['scale'])}, which your scores are out of, so do check it."

@@ -1,7 +1,7 @@
 """Finds a channel's team and season, and checks who may steer them."""
 
 from sqlalchemy import bindparam, select
-from sqlalchemy.orm import contains_eager
+from sqlalchemy.orm import contains_eager, joinedload
 
 from bot.errors import Refusal
 from bot.slack.access import is_admin, require_membership
@@ -14,6 +14,7 @@ _TEAM = select(Team).where(*_IN_CHANNEL)
 _LATEST_SEASON = (
     select(Season).join(Season.team).options(contains_eager(Season.team)).where(*_IN_CHANNEL).order_by(Season.id.desc())
 ).limit(1)
+_WITH_ROUNDS = _LATEST_SEASON.options(joinedload(Season.rounds))
 
 
 def find_team(tx: Tx, channel: str) -> Team | None:
@@ -26,6 +27,10 @@ def ensure_team(tx: Tx, channel: str) -> Team:
 
 def latest_season(tx: Tx, channel: str) -> Season | None:
     return tx.db.scalar(_LATEST_SEASON, {"workspace": tx.workspace.id, "channel": channel})
+
+
+def latest_season_with_rounds(tx: Tx, channel: str) -> Season | None:
+    return tx.db.scalars(_WITH_ROUNDS, {"workspace": tx.workspace.id, "channel": channel}).unique().one_or_none()
 
 
 def open_season(tx: Tx, channel: str) -> Season | None:
