@@ -7,7 +7,7 @@ from bot.coaching.learning import Learner, learner_for
 from bot.coaching.settings import is_coached
 from bot.coaching.teams import latest_season, require_season
 from bot.errors import Refusal
-from bot.slack.api import Rejected
+from bot.slack.api import Rejected, Unreachable
 from bot.slack.blocks import Message, command_button, message
 from bot.slack.delivery import upload_image
 from bot.slack.routes import Request, Routes
@@ -21,6 +21,7 @@ routes = Routes()
 
 MEASURES = {"score": "Score", "pulse": "Average vote", "mix": "Score and votes, from 1 to 5"}
 _RESULTS_LISTED = 15
+_TRIES_AT_UPLOADING = 4
 _NO_UPLOADS = ("file_uploads_disabled", "storage_limit_reached", "file_upload_size_restricted")
 _REASONS = {
     "forced": "What you had is no longer on offer here, because of a pin, a ban or an edit.",
@@ -170,6 +171,10 @@ def post_chart(work: Work, season_id: int, file_id: str | None = None) -> None:
                 title="The season in a chart",
                 alt_text=clip(alt_text, 1000),
             )
+        except Unreachable as failure:
+            if work.job.failures + 1 < _TRIES_AT_UPLOADING:
+                raise
+            raise Rejected(failure.code) from None  # the channel's posts wait behind the chart, and matter more
         except Rejected as rejection:
             if rejection.code not in _NO_UPLOADS:  # the report's text is already there
                 raise
