@@ -146,4 +146,6 @@ def _word_penalty(word: str) -> float:
         cased = word.istitle() or word.isupper()
         spelt = any(set(letters) <= set(all_) and set(letters) & set(vowels) for all_, vowels in _WHOLE_ALPHABETS)
         return (0.0 if cased else 2.5) if spelt else _MISSPELT
+    if re.search("õ(?!e)", word.lower()):  # Portuguese has it only before an e: this is Estonian, or a misread ő
+        return 0.6 if set(letters) <= set("äöõüšž") else _MISSPELT
     return min((cost for alphabet, cost in _LATIN_ALPHABETS if set(letters) <= set(alphabet)), default=_MISSPELT)

@@ -24,7 +24,9 @@ ROSTER = _vocabulary(
     full="""full name, first and last name, name and surname, real name, vollständiger name, vor- und nachname,
         nom complet, nom et prénom, prénom et nom, nombre completo, nombre y apellidos, nombre y apellido,
         nome completo, nome e cognome, volledige naam, imię i nazwisko, ad soyad, adı soyadı, фио, полное имя, піб,
-        jméno a příjmení, ονοματεπώνυμο, 姓名, 氏名, 성명, họ và tên, họ tên, nama lengkap, الاسم الكامل, שם מלא""",
+        jméno a příjmení, ονοματεπώνυμο, 姓名, 氏名, 성명, họ và tên, họ tên, nama lengkap, الاسم الكامل, שם מלא,
+        wie heißt du, wie heißen sie, comment t'appelles-tu, quel est votre nom, cómo te llamas, cuál es tu nombre,
+        qual é o seu nome, come ti chiami""",
     # Beside a first or a last name, these mean the other half: "Prénom, Nom", "Nombre, Apellidos".
     name="""name, names, namen, nom, noms, nombre, nombres, nome, nomi, nomes, naam, navn, namn, nimi, név, nume, jméno,
         meno, ime, imię, isim, имя, ім'я, όνομα, 名前, 名字, 이름, nama, tên, الاسم, שם, नाम, ชื่อ""",
@@ -36,11 +38,12 @@ ROSTER = _vocabulary(
         ученик, участник, 学生, 학생""",
     first="""first name, first, given name, given names, forename, fname, vorname, prénom, primeiro nome, nome próprio,
         voornaam, fornavn, förnamn, etunimi, křestní jméno, keresztnév, prenume, ad, adı, 名, nama depan,
-        الاسم الأول, שם פרטי""",
+        الاسم الأول, שם פרטי, utónév, vardas, vārds, eesnimi, krstné meno""",
     last="""last name, last, surname, family name, lname, nachname, familienname, nom de famille, apellido, apellidos,
         apellido(s), cognoms, sobrenome, apelido, último nome, cognome, achternaam, efternavn, etternavn, efternamn,
         sukunimi, nazwisko, příjmení, priezvisko, prezime, vezetéknév, nume de familie, soyad, soyadı, фамилия,
-        прізвище, επώνυμο, επίθετο, 姓, 姓氏, 성, họ, nama belakang, اسم العائلة, שם משפחה""",
+        прізвище, επώνυμο, επίθετο, 姓, 姓氏, 성, họ, nama belakang, اسم العائلة, שם משפחה,
+        pavardė, uzvārds, perekonnanimi, priimek, családnév""",
     display="display name, preferred name, nickname, anzeigename",
     email="""email, emails, mail, email address, mail address, email id, e-mail-adresse, adresse e-mail, adresse mail,
         courriel, adresse de courriel, correo, correo electrónico, dirección de correo, dirección email,
@@ -52,7 +55,8 @@ ROSTER = _vocabulary(
         nombre de usuario, usuario, usuário, nome utente, gebruikersnaam, логин""",
     id="""id, user id, sis user id, id number, student number, employee number, identifier, matrikelnummer, id-nummer,
         numéro d'identification, identifiant, número de id, matrícula, matricola, studentnummer, 学号, 学籍番号""",
-    status="status, statut, estado, stato, статус",
+    status="status, account type, account status, statut, estado, stato, статус",
+    deactivated="deactivated date, deactivated on, deactivated at",
     time="""timestamp, completion time, submitted, submitted at, zeitstempel, horodateur, horodatage, marca temporal,
         carimbo de data/hora, informazioni cronologiche, tijdstempel, tidsstempel, tidstämpel, aikaleima,
         sygnatura czasowa, časová značka, zaman damgası, отметка времени, タイムスタンプ, 时间戳记, 타임스탬프""",
@@ -68,7 +72,8 @@ RATINGS = _vocabulary(
         oceniający, od, кто, от, оценивающий, 評価者, 评价者, 评分人""",
     ratee="""ratee, to, target, reviewee, evaluatee, evaluated, assessee, receiver, recipient, rated, teammate, peer,
         an, für, bewertete, bewerteter, bewertete/r, bewertet, à, évalué, évaluée, pour, para, evaluado, avaliado,
-        valutato, naar, aan, beoordeelde, oceniany, do, кого, кому, оцениваемый, 被評価者, 被评价者, 被评人""",
+        valutato, naar, aan, beoordeelde, oceniany, do, кого, кому, оцениваемый, 被評価者, 被评价者, 被评人,
+        bewertete person, personne évaluée, persona evaluada, pessoa avaliada, person rated, rated person""",
     value="""value, rating, score, points, stars, grade, preference, weight, wert, bewertung, punkte, note, valeur,
         évaluation, valor, nota, puntuación, calificación, valoración, avaliação, pontuação, valore, voto, punteggio,
         valutazione, waarde, cijfer, beoordeling, ocena, wartość, оценка, балл, значение, 評価, 点数, 评分, 分数""",
@@ -90,7 +95,9 @@ def role_of(heading: str, vocabulary: Mapping[str, str]) -> str | None:
     readings = [heading, plain, _LEAD.sub("", plain)]
     if vocabulary is RATINGS or " of " in plain or " del " in plain:
         readings.append(_TAIL.sub("", plain))
-    return next((vocabulary[fold(reading)] for reading in readings if fold(reading) in vocabulary), None)
+    role = next((vocabulary[fold(reading)] for reading in readings if fold(reading) in vocabulary), None)
+    halves = [vocabulary.get(fold(half)) for half in plain.split("/")]  # Moodle's "First name / Last name"
+    return role or ("full" if len(halves) == 2 and {*halves} <= {"first", "last", "name"} else None)
 
 
 def roles_in(row: Row, vocabulary: Mapping[str, str]) -> dict[str, list[int]]:

@@ -8,6 +8,7 @@ from bot.rosters import headings
 from bot.rosters.headings import ROSTER, fold
 from bot.rosters.reading import Reading, listed, quoted
 from bot.rosters.tables import Row, Table
+from bot.rosters.times import is_timestamp
 
 NAMING = ("full", "name", "person", "first", "last", "display", "username", "email", "id")
 EMAIL = re.compile(r"[^\s@<>,;:(]{1,64}@[^\s@<>,;]+\.\w+")
@@ -16,7 +17,11 @@ NO_HEADER = Row(0, [])
 Roles = dict[str, list[int]]
 
 _BULLET = re.compile(r"(?:\d+[.)]|[-*•–])\s+")
-_CAPTION = re.compile(r"[\d:]")
+_CAPTION = re.compile(
+    r"[\d:]|\b(?:class|classe|clase|klasse|course|cours|curso|kurs|list|liste|lista|roster|group|team|students)\b",
+    re.IGNORECASE,
+)
+_GRADEBOOK = re.compile(r"\bSIS\b")
 _ALSO_NAMES = {"ad", "adi", "first", "ho", "ime", "isim", "last", "meno", "nama", "nimi", "ten"}
 
 
@@ -32,6 +37,12 @@ def find_layout(table: Table, chosen: list[str], reading: Reading) -> tuple[Row,
     roles = headings.roles_in(header, ROSTER)
     if "email" not in roles and (emails := _email_columns(rows)):
         roles["email"] = emails[:1]
+    if is_gradebook(header, roles) and not roles.keys() & NAMING[:5]:
+        roles["person"] = [0]
+    if found and "time" not in roles and _is_a_form(rows):
+        roles["time"] = [0]
+    if not found and _starts_apart(rows):
+        reading.note(f"{table.where(rows[0])}: {quoted(rows[0].filled[0])} was taken as a person. Remove it if not.")
     if chosen:
         return header, rows, roles | {"chosen": _chosen_columns(table, found, chosen)}
     if len(header.cells) <= 1:
@@ -41,6 +52,20 @@ def find_layout(table: Table, chosen: list[str], reading: Reading) -> tuple[Row,
         shown = "address" if "email" in roles else "id"
         reading.note(f"{table.name} has no known column of names, so people go by {shown}. See --name-column.")
     return header, rows, roles
+
+
+def is_gradebook(header: Row, roles: Roles) -> bool:
+    """Canvas's, in any language: the name, then its own id, and further on those of the school's system."""
+    return min(roles.get("id", [0])) in (1, 2) and any(map(_GRADEBOOK.search, header.cells))
+
+
+def _is_a_form(rows: list[Row]) -> bool:
+    """Whatever its language, a form's export starts each answer with its date and time. A date alone is midnight."""
+    return sum(is_timestamp(row.at(0)) and not row.at(0).endswith(" 00:00:00") for row in rows) * 2 > len(rows)
+
+
+def _starts_apart(rows: list[Row]) -> bool:
+    return len(rows) > 2 and rows[1].number - rows[0].number > 1 and rows[-1].number - rows[1].number == len(rows) - 2
 
 
 def find_header(table: Table) -> Row | None:
@@ -95,13 +120,15 @@ def _chosen_columns(table: Table, header: Row | None, chosen: list[str]) -> list
 
 
 def _check_alignment(table: Table, header: Row, rows: list[Row], roles: Roles) -> None:
-    for column in roles.get("email", [])[:1]:
-        for row in rows:
-            if len(row.cells) > len(header.cells) and "@" not in row.at(column) and "@" in row.at(column + 1):
-                raise Refusal(
-                    f"{table.where(row)} has more cells than the header. If a name has a comma in it, "
-                    "put the name in quotation marks."
-                )
+    last_naming = max((column for role in NAMING[:6] for column in roles.get(role, ())), default=-1)
+    emails = roles.get("email", [])[:1]
+    for row in (row for row in rows if len(row.cells) > len(header.cells)):
+        is_shifted = any("@" not in row.at(column) and "@" in row.at(column + 1) for column in emails)
+        if is_shifted or table.stray_commas.get(row.number, last_naming + 1) <= last_naming:
+            raise Refusal(
+                f"{table.where(row)} has more cells than the header. If a name has a comma in it, "
+                "put the name in quotation marks."
+            )
 
 
 def _email_columns(rows: list[Row]) -> list[int]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ MAX_RATINGS = 1_000_000
 MAX_PERIODS = 5_000
 
 _ORDER = ("period", "rater", "ratee", "value")
+_RANKING = re.compile(r"rank|rang|choice|priorit", re.IGNORECASE)
 _HINTS = 20  # each one searches the whole roster
 
 
@@ -63,12 +64,20 @@ def read_ratings(
     places = _period_places(table, usable, reading)
     periods: list[dict[tuple[Person, Person], float]] = [{} for _ in set(places.values())]
     repeats = []
-    for entry in usable:
-        period, pair = periods[places[entry.period]], (people[entry.rater], people[entry.ratee])
-        if pair in period:
-            who = f"{quoted(entry.rater)} rates {quoted(entry.ratee)}"
-            repeats.append(f"{table.name}, row {entry.row}: {who} again in one period. The later rating counts.")
-        period[pair] = values[entry.value]
+    has_several_questions = False
+    for _, in_row in groupby(usable, key=lambda entry: entry.row):
+        answers: dict[Person, list[_Entry]] = {}
+        for entry in in_row:
+            answers.setdefault(people[entry.ratee], []).append(entry)
+        for ratee, (entry, *more) in answers.items():
+            period, pair = periods[places[entry.period]], (people[entry.rater], ratee)
+            if pair in period:
+                who = f"{quoted(entry.rater)} rates {quoted(entry.ratee)}"
+                repeats.append(f"{table.name}, row {entry.row}: {who} again in one period. The later rating counts.")
+            period[pair] = sum(values[one.value] / (1 + len(more)) for one in (entry, *more))
+            has_several_questions |= bool(more)
+    if has_several_questions:
+        reading.note(f"{table.name} has several columns for the same person, so their average counts.")
     reading.note_all(repeats)
     return Ratings(directory, periods)
 
@@ -86,9 +95,13 @@ def _entries(
     elif found := _long_header(table):
         header, columns = found
     elif square := find_square(table, roster):
+        if not roster:
+            _note_unrating(square, reading)
         return _square_entries(square, reading)
     else:
         header, columns = None, _usual_columns(table, reading)
+    if header and _RANKING.match(heading := header.at(columns["value"])):
+        reading.note(f"{table.name}: a higher {quoted(heading)} was taken as better. If 1 is best, turn them round.")
     rows = headings.body(table, header) if header else table.rows
     rows = _in_time_order(table, rows, columns.get("time"), reading)
     width = len(header.cells) if header else max(len(row.cells) for row in rows[:1])
@@ -165,13 +178,25 @@ def _square_entries(square: Square, reading: Reading) -> tuple[list[_Entry], dic
     time = headings.roles_in(square.header, RATINGS).get("time", [None])[0]
     rows = _in_time_order(square.table, square.rows(), time, reading)
     cells = islice(square.cells(rows), MAX_RATINGS + 1)
-    entries = [_Entry(row.number, "", row.at(square.rater), ratee, cell) for row, ratee, cell in cells]
+    entries = [
+        _Entry(row.number, row.at(square.period), row.at(square.rater), ratee, cell) for row, ratee, cell in cells
+    ]
     if len(entries) > MAX_RATINGS:
         raise Refusal(f"{square.table.name} is over the limit of {MAX_RATINGS:,} ratings. Divide it up.")
     names = dict.fromkeys(square.ratees.values(), square.header.number)
     for row in rows:
         names.setdefault(row.at(square.rater), row.number)
     return entries, names
+
+
+def _note_unrating(square: Square, reading: Reading) -> None:
+    """A column such as "Age" looks just like someone who has not answered."""
+    raters = {row.at(square.rater).casefold() for row in square.rows()}
+    if others := [name for name in dict.fromkeys(square.ratees.values()) if name.casefold() not in raters]:
+        reading.note(
+            f"{square.table.name}: taken as people, though they have a column and no row: {listed(others)}. "
+            "If that is wrong, give a roster too."
+        )
 
 
 def _everyone(names: dict[str, int], reading: Reading) -> Directory:

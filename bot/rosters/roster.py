@@ -1,32 +1,23 @@
 """Reads who is to be placed: a plain list, or an export from Slack, Canvas, Moodle or a form."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from bot.errors import Refusal
 from bot.rosters import headings
-from bot.rosters.headings import fold
-from bot.rosters.layout import EMAIL, NAMING, NO_HEADER, find_header, find_layout
+from bot.rosters.layout import EMAIL, NAMING, NO_HEADER, Roles, find_header, find_layout, is_gradebook
+from bot.rosters.numbers import is_blank
 from bot.rosters.people import Directory, Person
 from bot.rosters.reading import Reading, listed, quoted
+from bot.rosters.skipping import gradebook_extras, reason_to_skip
 from bot.rosters.tables import Row, Table, parse_table, read_bytes
 from bot.rosters.times import ranks
 from engine.matching.solver.inputs import MAX_PEOPLE
 
 MAX_NAME = 200
 _FIRST_EAST_ASIAN = 0x2E80
-
-_NOT_PEOPLE = {
-    **dict.fromkeys(["pointspossible", "puntosposibles", "pointspossibles", "moglichepunkte"], "it is not a person"),
-    **dict.fromkeys(["total", "totals", "grandtotal", "average", "summe", "gesamt"], "it is a total"),
-    **dict.fromkeys(
-        ["studenttest", "teststudent", "estudiantedeprueba", "pruebaestudiantede"], "it is the test student"
-    ),
-    "slackbot": "it is a bot",
-}
-_STATUSES = {"bot": "its status is Bot", "deactivated": "its status is Deactivated"}
+_STAND_INS = ("anonymous", "unknown", "tbd", "tba", "idk", "pending", "guest")
 
 
 @dataclass(frozen=True)
@@ -53,9 +44,10 @@ def read_roster(path: Path, reading: Reading, name_columns: Sequence[str] = (), 
         raise Refusal(f"{table.name} holds ratings, not a roster. Give it as --ratings.")
     header, rows, roles = find_layout(table, list(name_columns), reading)
     entries, skipped = [], []
+    extras = dict(gradebook_extras(rows, roles)) if is_gradebook(header, roles) else {}
     for row in rows:
         person = _person(row, roles)
-        if reason := _reason_to_skip(person, row, roles, header):
+        if reason := reason_to_skip(person, row, roles, header) or extras.get(row.number):
             skipped.append(f"{table.where(row)}: skipped {quoted(person.name or row.filled[0])}, as {reason}.")
         elif len(person.name) > MAX_NAME:
             raise Refusal(f"{table.where(row)}: {quoted(person.name)} is too long for a name. Try --name-column.")
@@ -94,16 +86,24 @@ def _person(row: Row, roles: dict[str, list[int]]) -> Person:
     return Person(name, email, aliases, row.cells)
 
 
-def _reason_to_skip(person: Person, row: Row, roles: dict[str, list[int]], header: Row) -> str | None:
-    if not person.name:
-        return "the row has no name"
-    if reason := next(filter(None, (_STATUSES.get(fold(row.at(column))) for column in roles.get("status", ()))), None):
-        return reason
-    if reason := _NOT_PEOPLE.get(fold(person.name)):
-        return reason
-    if header.cells and fold(row.filled[0]) in ("total", "totals") and not person.email:
-        return "it is a total"
-    return "it has no letters or digits" if re.fullmatch(r"[-=_*.~#\s]+", person.name) else None
+def _handles(entries: list[tuple[Row, Person]], roles: Roles) -> list[str]:
+    """What tells each row's person from a namesake. A stand-in such as "n/a" does not, nor a form's own numbering."""
+    ids = roles.get("id", [])
+    if "time" in roles:
+        ids = [column for column in ids if not _numbers_the_answers([row.at(column) for row, _ in entries])]
+    handles = []
+    for row, person in entries:
+        given = [*map(row.at, roles.get("username", ())), *map(row.at, ids)]
+        handles.append((person.email or next(filter(_is_a_handle, given), "")).casefold())
+    return handles
+
+
+def _is_a_handle(cell: str) -> bool:
+    return not is_blank(cell) and bool(cell.strip("0xX?")) and cell.lower() not in _STAND_INS
+
+
+def _numbers_the_answers(cells: list[str]) -> bool:
+    return cells == [str(number) for number in range(1, len(cells) + 1)]
 
 
 def _without_repeats(
@@ -112,10 +112,14 @@ def _without_repeats(
     """A form's later answer replaces the earlier. Elsewhere a name alone never makes two rows one person."""
     time = roles["time"][0] if "time" in roles else None
     by_identity: dict[object, list[tuple[Row, Person]]] = {}
-    for row, person in entries:
-        handle = next((row.at(column) for role in ("username", "id") for column in roles.get(role, ())), "")
-        handle, name = (person.email or handle).casefold(), person.name.casefold()
-        identity = (handle or name) if time is not None else (handle, name) if handle else person
+    handles, owners = _handles(entries, roles), dict[str, set[str]]()
+    for handle, (_, person) in zip(handles, entries, strict=True):
+        owners.setdefault(person.name.casefold(), set()).update(filter(None, [handle]))
+    for handle, (row, person) in zip(handles, entries, strict=True):
+        name = person.name.casefold()
+        identity: object = (handle, name) if handle else person
+        if time is not None:  # an answer without an address belongs to the one person of that name, if there is one
+            identity = handle or (min(owners[name]) if len(owners[name]) == 1 else name)
         by_identity.setdefault(identity, []).append((row, person))
     order = None
     if time is not None and len(by_identity) < len(entries):
@@ -124,6 +128,7 @@ def _without_repeats(
     for repeats in by_identity.values():
         repeats.sort(key=lambda entry: (order or {}).get(entry[0].at(time), -1))
         kept, person = repeats[-1]
+        person.email = person.email or next((other.email for _, other in repeats if other.email), "")
         people.append(person)
         notes += [
             f"{table.where(row)}: skipped {quoted(earlier.name)}, as their later entry in row {kept.number} counts."

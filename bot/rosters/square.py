@@ -21,6 +21,7 @@ class Square:
     header: Row
     rater: int
     ratees: dict[int, str]  # by column
+    period: int | None
 
     def cells(self, rows: list[Row]) -> Iterator[tuple[Row, str, str]]:
         """The row, the ratee and the text of each cell that is filled in."""
@@ -46,20 +47,32 @@ def find_square(table: Table, roster: Directory | None) -> Square | None:
             names.insert(0, "")  # R leaves out the corner
         if is_number(names[0]):
             continue  # a rating between numbered people, not a header
+        period = next((n for n, name in enumerate(names[:8]) if _is_period(name, below, roster)), None)
         for rater in dict.fromkeys([*range(min(len(names), 8)), len(names) - 1, len(names)]):
-            if ratees := _ratees(names, below, rater, roster):
-                return Square(table, header, rater, ratees)
+            if rater != period and (ratees := _ratees(names, below, rater, period, roster)):
+                return Square(table, header, rater, ratees, period)
     return None
 
 
-def _ratees(names: list[str], below: list[Row], rater: int, roster: Directory | None) -> dict[int, str]:
+def _is_period(heading: str, below: list[Row], roster: Directory | None) -> bool:
+    """Unless it is somebody's name, as Ronda may be."""
+    if headings.role_of(heading, headings.RATINGS) != "period" or (roster and roster.matches(heading)):
+        return False
+    return not any(heading.casefold() in map(str.casefold, row.cells[:8]) for row in below)
+
+
+def _ratees(
+    names: list[str], below: list[Row], rater: int, period: int | None, roster: Directory | None
+) -> dict[int, str]:
     """The columns of ratings, if the raters' names are in the column `rater`."""
     down = {row.at(rater).casefold() for row in below} - {""}
-    if len(down) * 2 <= len(below) or (rater and all(map(is_number, down))):
+    time = headings.roles_in(Row(0, names[:8]), headings.RATINGS).get("time", [None])[0]
+    answers = {(row.at(period), row.at(time), row.at(rater).casefold()) for row in below if row.at(rater)}
+    if rater == time or len(answers) * 2 <= len(below) or (rater and all(map(is_number, down))):
         return {}
     ratees, known = {}, 0
     for column, name in enumerate(names):
-        if column == rater or not name or name.lower() in _TOTALS:
+        if column in (rater, period) or not name or name.lower() in _TOTALS:
             continue
         is_person = name.casefold() in down or bool(roster and roster.matches(name))
         filled = [cell for row in below[:_SAMPLE] if not is_blank(cell := row.at(column))]

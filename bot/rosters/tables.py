@@ -8,7 +8,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -53,6 +53,8 @@ class Table:
     name: str
     rows: list[Row]
     prose_commas: bool = False  # it was split at commas, each with a space after it, as in "Last, First"
+    # By row, the column that ends at the first such comma, where the row's other commas have no space.
+    stray_commas: dict[int, int] = field(default_factory=dict)
 
     def where(self, row: Row) -> str:
         return f"{self.name}, row {row.number}"
@@ -93,7 +95,7 @@ def tidy(cell: str) -> str:
 
 def _text_table(text: str, name: str, reading: Reading) -> Table:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text or re.match(r'\s*(<[!?]?\w|\{\s*"|\[\s*["{\[])', text):
+    if "\x00" in text or re.match(r'\s*(<[!?]?\w(?![^\s<>]*@)|\{\s*"|\[\s*["{\[])', text):
         raise Refusal(f"{name} is not a table of text. {_SAVE_AS}")
     lines = io.StringIO(text, newline=None).readlines()
     delimiter = {"tab": "\t", "\\t": "\t"}.get(reading.delimiter or "", reading.delimiter)
@@ -104,7 +106,13 @@ def _text_table(text: str, name: str, reading: Reading) -> Table:
     lines = ["\n" if _COMMENT.fullmatch(line) else line for line in lines]
     delimiter = delimiter or max(_DELIMITERS, key=lambda candidate: _rows_split(lines, candidate))
     prose_commas = delimiter == "," and not re.search(r",[^\s,]", text)
-    return Table(name, _rows(_records(lines, delimiter, name), name), prose_commas)
+    strays = _stray_commas(lines) if delimiter == "," else {}
+    return Table(name, _rows(_records(lines, delimiter, name), name), prose_commas, strays)
+
+
+def _stray_commas(lines: list[str]) -> dict[int, int]:
+    spaced = ((number, line) for number, line in enumerate(lines, 1) if ", " in line and '"' not in line)
+    return {number: line.count(",", 0, line.index(", ")) for number, line in spaced if re.search(r",\S", line)}
 
 
 def _rows_split(lines: list[str], delimiter: str) -> int:

@@ -10,6 +10,15 @@ from bot.rosters.reading import quoted
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})")
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?(?:\.\d+)?\s*(?:([ap])\.? ?m\b\.?)?\s*(?:gmt|utc)?([-+]\d\d?)?")
+_DOTTED_CLOCK = re.compile(r"(\d{4}\D* )(\d{1,2})\.(\d\d)\.(\d\d)\b")  # Finnish and Danish
+_HALVES = {
+    "a": re.compile(r"오전|上午|午前|π\.μ|öö|\bص\b|\bsa$"),
+    "p": re.compile(r"오후|下午|午後|μ\.μ|ös|\bم\b|\bch$"),
+}
+
+
+def is_timestamp(text: str) -> bool:
+    return len(text) <= 100 and bool(_DATE.search(text) and (_CLOCK.search(text) or _DOTTED_CLOCK.search(text)))
 
 
 def ranks(labels: Sequence[str], dates: str | None, where: str) -> dict[str, int] | None:
@@ -53,11 +62,13 @@ def _counted(labels: list[str]) -> list[int] | None:
 
 
 def _moment(text: str, order: str) -> datetime | None:
+    text = _DOTTED_CLOCK.sub(r"\1\2:\3:\4", text)
     clock = _CLOCK.search(text)
     day = _day(text[: clock.start()] if clock else text, order)
     if day is None or clock is None:
         return day
-    hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+    half = clock[4] or next((half for half, mark in _HALVES.items() if mark.search(text)), None)
+    hour = int(clock[1]) % 12 + 12 * (half == "p") if half else int(clock[1])
     return day + timedelta(hours=hour - int(clock[5] or 0), minutes=int(clock[2]), seconds=int(clock[3] or 0))
 
 

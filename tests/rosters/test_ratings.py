@@ -119,3 +119,34 @@ def test_unknown_headings_are_settled_by_the_option(periods):
 def test_a_bad_rating_is_refused_with_its_cause(periods, rows, cause):
     with pytest.raises(Refusal, match=cause):
         periods(f"period,rater,ratee,value\n{rows}", "Ada\nBo\nKim\nKim")
+
+
+def test_a_square_table_may_have_a_period_column(write, reading):
+    text = "Week,Rater,Ada,Bo\n3,Ada,,3\n2,Ada,,2\n1,Ada,,1\n1,Bo,5,\n"
+    ratings = read_ratings(write(text), reading)
+    assert [person.name for person in ratings.directory.people] == ["Ada", "Bo"]
+    assert by_name(ratings) == [{("Ada", "Bo"): 1, ("Bo", "Ada"): 5}, {("Ada", "Bo"): 2}, {("Ada", "Bo"): 3}]
+
+
+def test_someone_called_ronda_is_not_a_period(periods):
+    assert periods(",Ronda,Bo\nRonda,,1\nBo,2,\n") == [{("Ronda", "Bo"): 1, ("Bo", "Ronda"): 2}]
+
+
+def test_ranks_get_a_warning_about_their_direction(write, reading, notes):
+    read_ratings(write("rater,ratee,Rank\nAda,Bo,1\n"), reading, columns=["rater", "ratee", "rank"])
+    assert "If 1 is best" in notes[0]
+
+
+def test_a_grids_questions_are_averaged_and_a_later_answer_counts(periods):
+    text = """Timestamp,Name,Effort [Ada],Effort [Bo],Fun [Ada],Fun [Bo]
+2024-02-01 12:00,Ada,,5,,2
+2024-02-01 12:00,Bo,0,,,
+2024-02-01 10:00,Ada,,1,,1
+2024-02-01 10:00,Bo,4,,4,
+"""
+    assert periods(text) == [{("Ada", "Bo"): 3.5, ("Bo", "Ada"): 0}]
+
+
+def test_a_column_with_no_row_is_pointed_out(write, reading, notes):
+    read_ratings(write("Name,Age,Ada,Bo\nAda,20,,1\nBo,21,2,\n"), reading)
+    assert '"Age"' in notes[0]

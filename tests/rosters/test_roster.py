@@ -195,3 +195,84 @@ def test_a_file_past_the_size_limit_is_refused(names, monkeypatch):
     monkeypatch.setattr(tables, "MAX_BYTES", 5)
     with pytest.raises(Refusal, match="over the limit"):
         names("Ada\nKim\n")
+
+
+@pytest.mark.parametrize(
+    ("heading", "points", "test_student"),
+    [
+        ("Student", "Möjliga poäng", "Testelev"),
+        ("Cursist", "Mogelijke punten", "cursist, Test"),
+        ("受講生", "配点", "テスト"),
+    ],
+)
+def test_canvas_is_known_by_its_shape_in_any_language(names, notes, heading, points, test_student):
+    text = f"""{heading},ID,SIS User ID,SIS Login ID,Section,Quiz (1)
+    {points},,,,,10
+"Lee, Kim",11,s1,kim,A,7
+"{test_student}",99,,{"9f" * 20},A,
+Added By Hand,,,,,
+"""
+    assert names(text) == ["Lee, Kim", "Added By Hand"]
+    assert len(notes) == 2
+
+
+def test_students_whose_logins_all_look_made_up_are_kept(names):
+    assert names(f"Student,ID,SIS User ID,SIS Login ID\nAda,1,,{'a' * 40}\nKim,2,,{'b' * 40}\n") == ["Ada", "Kim"]
+
+
+def test_other_ways_of_marking_bots_and_closed_accounts(names):
+    text = 'Name,Account type,Deactivated date (UTC)\nAda,Member,\nHelper,Bot,\nOld,Member,"Feb 1, 2021"\nKim,Guest,-\n'
+    assert names(text) == ["Ada", "Kim"]
+    text = "First name / Last name,Email address,Status\nAda Lee,a@example.org,Active\nOld,o@example.org,Suspended\n"
+    assert names(text) == ["Ada Lee"]
+
+
+def test_hungarian_is_not_taken_for_portuguese(names):
+    assert names("Vezetéknév,Utónév\nKovács,Győző\nKovács,Éva".encode("cp1250")) == ["Győző Kovács", "Éva Kovács"]
+    assert names("João Simões\nInês Camões".encode("cp1252")) == ["João Simões", "Inês Camões"]
+
+
+@pytest.mark.parametrize(
+    ("late", "early"),
+    [
+        ("2024. 2. 1 오후 1:00:00", "2024. 2. 1 오전 10:00:00"),
+        ("2024/2/1 下午 1:00:00", "2024/2/1 上午 10:00:00"),
+        ("2024/02/01 1:00:00 μ.μ. EET", "2024/02/01 10:00:00 π.μ. EET"),
+        ("1.2.2024 klo 13.00.00", "1.2.2024 klo 9.00.00"),
+    ],
+)
+def test_a_form_is_known_by_its_timestamps_in_any_language(names, late, early):
+    rows = [f"{late},a@example.org,Ada Lee\n", f"{early},a@example.org,Ada\n"]
+    for ordered in (rows, rows[::-1]):
+        assert names("Cap waktu,Alamat email,Nama\n" + "".join(ordered)) == ["Ada Lee"]
+
+
+@pytest.mark.parametrize("stand_in", ["n/a", "-", "0000", "unknown"])
+def test_a_stand_in_for_an_id_does_not_make_two_people_one(names, stand_in):
+    assert names(f"Timestamp,Name,Student ID\n1,Ada,{stand_in}\n2,Kim,{stand_in}\n3,Bo,7\n") == ["Ada", "Kim", "Bo"]
+
+
+def test_a_column_of_dates_does_not_make_a_form(names):
+    assert len(names("Born,Name\n2010-05-01 00:00:00,Kim\n2011-02-03 00:00:00,Kim\n")) == 2
+
+
+def test_a_second_answer_is_found_without_an_address(names):
+    assert names("ID,Completion time,Email,Name\n1,1,anonymous,Ada\n2,2,anonymous,Kim\n3,3,,Ada") == ["Ada", "Kim"]
+    assert names("Timestamp,Email,Name\n1,,Ada\n2,k@example.org,Kim\n3,a@example.org,Ada") == ["Ada", "Kim"]
+    assert len(names("Timestamp,Email,Name\n1,a@example.org,Ada\n2,b@example.org,Ada")) == 2
+
+
+def test_a_first_line_that_stands_apart_is_a_title_or_is_pointed_out(names, notes):
+    assert names("Biology class\n\nAda\nKim\n") == ["Ada", "Kim"]
+    assert names("Biology\n\nAda\nKim\n") == ["Biology", "Ada", "Kim"]
+    assert '"Biology" was taken as a person' in notes[-1]
+
+
+def test_a_name_is_never_cut_short_at_an_unquoted_comma(names):
+    with pytest.raises(Refusal, match="row 3 has more cells"):
+        names("Name,Section\nAda,A\nLee, Kim,B\n")
+    assert names("Name,Notes\nAda,likes tea, and cake\nKim,a,b\n") == ["Ada", "Kim"]
+
+
+def test_addresses_in_angle_brackets_are_not_a_web_page(names):
+    assert names("<a@example.org>\n<k@example.org>\n") == ["a@example.org", "k@example.org"]
