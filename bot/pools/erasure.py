@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from sqlalchemy import delete, select
 
+from bot.pools.lookup import refuse_particulars
 from bot.slack.blocks import Message, Replace, button, message
 from bot.slack.routes import Request, Routes
 from bot.slack.signals import ForgetPerson
@@ -19,6 +20,7 @@ _AT_ONCE = 200
 @routes.command("forget-me", "", "Erase the ratings and answers that you gave and received", anywhere=True)
 @routes.command("forget", anywhere=True)
 def confirm(tx: Tx, request: Request) -> Message:
+    refuse_particulars(request, "People can have me forget only themselves. For that, type `/robot forget-me` alone.")
     return message(
         "Shall I forget you? In this whole workspace, I'll erase the ratings that you gave and received, your survey "
         "answers and open votes, and which teams you were in. *This can't be undone.*",

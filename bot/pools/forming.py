@@ -2,7 +2,14 @@
 
 from bot.errors import Refusal
 from bot.pools.erasure import erase_the_long_gone
-from bot.pools.lookup import coming_period, current_period, is_under_way, next_number, require_organising
+from bot.pools.lookup import (
+    coming_period,
+    current_period,
+    is_under_way,
+    next_number,
+    refuse_particulars,
+    require_organising,
+)
 from bot.pools.notices import pool_button, progress_ref, show_progress
 from bot.pools.opening import open_teams, opening_key
 from bot.pools.roster import forming_key, read_roster
@@ -19,6 +26,11 @@ routes = Routes()
 @routes.command("pool form", "", "Form new teams now", anywhere=True)
 def form(tx: Tx, request: Request) -> Message | None:
     pool = require_organising(tx, request)
+    refuse_particulars(
+        request,
+        "`pool form` takes no settings, so I haven't formed teams. Change them first, as in "
+        "`/robot pool settings size=3`, and then type `/robot pool form`.",
+    )
     if pool.state == "paused":
         raise Refusal("This pool is paused. Add me to its channel again, and type `/robot pool start` there.")
     if request.state.get("number", next_number(tx, pool)) != next_number(tx, pool):
@@ -71,6 +83,8 @@ def give_up(tx: Tx, period: Period, problem: str) -> None:
     pool = period.pool
     period.state = "draft" if period.draft else "shelved"
     show_progress(tx, period, f"I couldn't form new teams this time. I've written to <@{period.requested_by}>.")
-    again = pool_button(pool, "See the last draft", "draft") if period.draft else pool_button(pool, "Try again", "form")
+    again = pool_button(pool, "Try again", "form", number=period.number)
+    if period.draft:
+        again = pool_button(pool, "See the last draft", "draft")
     text = f"I couldn't form teams in <#{pool.channel}>. {problem}"
     tx.post(period.requested_by, message(text, pool_button(pool, "Settings", "settings"), again))

@@ -1,5 +1,7 @@
 """Finds a pool, its people and its periods, and checks who may organise it."""
 
+import re
+
 from sqlalchemy import ColumnElement, and_, func, select
 
 from bot.errors import Refusal
@@ -10,6 +12,15 @@ from bot.store.tables.core import Job
 from bot.store.tables.pools import Member, Period, Pool, PoolTeam, Seat
 
 IS_HERE = and_(Member.left_at.is_(None), Member.account == "person")
+ONLY_YOURSELF = "That command is only for yourself, with nothing after it, so I've changed nothing."
+
+_PARTICULARS = re.compile(r"[@#=\d]")
+
+
+def refuse_particulars(request: Request, why: str) -> None:
+    """For a command that takes none. Passing over a name or a number would do something that was not meant."""
+    if request.arguments.options or _PARTICULARS.search(request.text):
+        raise Refusal(why)
 
 
 def pool_in(tx: Tx, channel: str) -> Pool | None:

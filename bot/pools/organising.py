@@ -6,7 +6,15 @@ from bot.coaching.steering import with_own_zone
 from bot.errors import Refusal
 from bot.pools.closing import close_old_teams
 from bot.pools.erasure import KEPT_AFTER_LEAVING, plan_expiry
-from bot.pools.lookup import coming_period, current_period, may_organise, pool_in, require_organising
+from bot.pools.lookup import (
+    coming_period,
+    current_period,
+    may_organise,
+    next_number,
+    pool_in,
+    refuse_particulars,
+    require_organising,
+)
 from bot.pools.notices import pool_button, show_progress
 from bot.pools.periods import QUORUM, close_period
 from bot.pools.roster import forming_key, read_roster
@@ -20,7 +28,7 @@ from bot.pools.settings import (
     settings_of,
 )
 from bot.pools.timing import plan_asking, set_schedule
-from bot.slack.access import require_membership
+from bot.slack.access import profile, require_membership
 from bot.slack.api import Rejected
 from bot.slack.blocks import Message, Modal, Reply, message
 from bot.slack.options import updated
@@ -33,6 +41,8 @@ from bot.store.tables.base import Json
 from bot.store.tables.pools import Member, Pool, PoolTeam
 
 routes = Routes()
+
+_SHAPING = {"size", "objective", "prefer", "overlap", "strategy", "apart", "together"}
 
 
 @routes.command("pool start", '[size=4] [every="monday 9:00"]', "Make a pool of this channel's people, to form teams")
@@ -52,7 +62,8 @@ def start(tx: Tx, request: Request) -> Message:
     _set_state(tx, pool, "running")
     tx.post(pool.channel, _introduction(pool))
     read_roster(tx, pool)
-    buttons = pool_button(pool, "Form teams now", "form", style="primary"), pool_button(pool, "Settings", "settings")
+    form = pool_button(pool, "Form teams now", "form", style="primary", number=next_number(tx, pool))
+    buttons = form, pool_button(pool, "Settings", "settings")
     return message("The pool has started. First teams are better if people get a moment for the survey.", *buttons)
 
 
@@ -110,6 +121,8 @@ def change_settings(tx: Tx, request: Request) -> Reply:
     if not changed:
         return message("Nothing changed.")
     lines = ["Saved, for the next teams that I draw.", describe_settings(changed)]
+    if changed.keys() & _SHAPING and (coming := coming_period(tx, pool)) and coming.state == "draft":
+        lines.append("The waiting draft is from before this change. `/robot pool redraw` draws a new one.")
     if changed.keys() & {"every", "tz"}:
         set_schedule(tx, pool)
         if period := current_period(tx, pool):
@@ -120,14 +133,25 @@ def change_settings(tx: Tx, request: Request) -> Reply:
 
 def _apply(tx: Tx, pool: Pool, user: str, changes: Json) -> None:
     changes = dict(with_own_zone(tx, user, changes, pool.settings))
-    pool.organiser = (changes.pop("organiser", None) or [pool.organiser])[0]
+    organiser = (changes.pop("organiser", None) or [pool.organiser])[0]
+    if organiser != pool.organiser and not _is_a_person(tx, organiser):
+        raise Refusal("A bot or a deactivated account can't organise a pool. Choose a colleague.", field="organiser")
+    pool.organiser = organiser
     pool.settings = updated(pool.settings, changes)
     check_together(settings_of(pool))
+
+
+def _is_a_person(tx: Tx, user: str) -> bool:
+    if user in (tx.installation.bot_user, "USLACKBOT"):
+        return False
+    account = profile(tx, user)
+    return not (account.get("is_bot") or account.get("deleted"))
 
 
 @routes.command("pool stop", "", "End the pool, and close its teams", anywhere=True)
 def stop(tx: Tx, request: Request) -> Message | None:
     pool = require_organising(tx, request)
+    refuse_particulars(request, "`pool stop` ends this whole pool at once, so I've left it on. Type it alone for that.")
     was_running = pool.state == "running"
     _set_state(tx, pool, "stopped")
     if period := current_period(tx, pool):

@@ -6,7 +6,7 @@ from bot.errors import Refusal
 from bot.pools import discretion
 from bot.pools.discretion import WHY_REFUSED, pairs_in
 from bot.pools.forming import draw_again
-from bot.pools.lookup import coming_period, people_to_place, require_organising
+from bot.pools.lookup import coming_period, people_to_place, refuse_particulars, require_organising
 from bot.pools.notices import page_of_teams, pool_button, show_progress
 from bot.pools.periods import publish, without_leavers
 from bot.pools.settings import settings_of
@@ -70,17 +70,22 @@ def publish_draft(tx: Tx, request: Request) -> Message:
     people = people_to_place(tx, period)
     teams = without_leavers(draft, people)
     period.requested_by = request.user
-    if teams and sum(map(len, teams)) == len(people) and not discretion.is_overtaken(tx, period, teams):
+    is_whole = teams and sum(map(len, teams)) == len(people)
+    breaks_a_rule = bool(pairs_in(teams or []) & pairs_in(settings_of(period.pool).get("apart", [])))
+    if teams and is_whole and not breaks_a_rule and not discretion.is_overtaken(tx, period, teams):
         publish(tx, period, teams)
         return message(f"Published. The teams are in <#{period.pool.channel}>.")
     period.draft = None
     draw_again(tx, period)
+    if breaks_a_rule:
+        return message("That draft has people together whom you've since asked to keep apart, so I'm drawing again.")
     return message("People have come, gone or answered the survey since that draft, so I'm drawing the teams again.")
 
 
 @routes.command("pool redraw", anywhere=True)
 def redraw(tx: Tx, request: Request) -> Message:
     period, _ = _require_draft(tx, request)
+    refuse_particulars(request, "`pool redraw` takes no settings. Change them first with `/robot pool settings`.")
     if period.draws >= MOST_DRAFTS:
         raise Refusal(
             f"I show at most {MOST_DRAFTS} drafts a period, since comparing many could give private answers away. "

@@ -4,7 +4,15 @@ from sqlalchemy import select, update
 
 from bot.errors import Refusal
 from bot.pools.erasure import erase_estimates
-from bot.pools.lookup import IS_HERE, current_period, next_number, require_member, seat_of
+from bot.pools.lookup import (
+    IS_HERE,
+    ONLY_YOURSELF,
+    current_period,
+    next_number,
+    refuse_particulars,
+    require_member,
+    seat_of,
+)
 from bot.pools.notices import pool_button, tell_each
 from bot.slack.blocks import Message, Replace, button, message
 from bot.slack.options import whole_number
@@ -21,6 +29,7 @@ _LONGEST_SNOOZE = 52
 
 @routes.command("pool leave", "", "Leave the pool; `pool join` brings you back", anywhere=True)
 def leave(tx: Tx, request: Request) -> Message:
+    refuse_particulars(request, f"{ONLY_YOURSELF} To take someone else out, remove them from the pool's channel.")
     pool, member = require_member(tx, request)
     member.choice = "out"
     text = f"You've left the pool of <#{pool.channel}>, so I won't place you or ask you anything more."
@@ -29,6 +38,7 @@ def leave(tx: Tx, request: Request) -> Message:
 
 @routes.command("pool join", anywhere=True)
 def join(tx: Tx, request: Request) -> Message:
+    refuse_particulars(request, f"{ONLY_YOURSELF} To add someone else, invite them to the pool's channel.")
     pool, member = require_member(tx, request)
     member.choice, member.back_in, member.silences = "in", 0, 0
     return message(f"You're in the pool of <#{pool.channel}>. I'll place you when teams are next formed.")
@@ -37,6 +47,8 @@ def join(tx: Tx, request: Request) -> Message:
 @routes.command("pool snooze", "[periods]", "Sit out the next period, or several", anywhere=True)
 def snooze(tx: Tx, request: Request) -> Message:
     pool, member = require_member(tx, request)
+    if "@" in request.text:
+        raise Refusal("People can snooze only themselves, so I've changed nothing. Ask them to type it.")
     given = " ".join([*request.arguments.words, *request.arguments.options.values()]).lower()
     amount = given.removesuffix("periods").removesuffix("period").strip() or "1"
     periods = whole_number("periods", 1, _LONGEST_SNOOZE)(amount)
@@ -55,6 +67,7 @@ def _about_this_team(tx: Tx, pool: Pool, member: Member) -> str:
 
 @routes.command("pool reset", "", "Have me start afresh with you, as a newcomer", anywhere=True)
 def offer_reset(tx: Tx, request: Request) -> Message:
+    refuse_particulars(request, ONLY_YOURSELF)
     pool, _ = require_member(tx, request)
     return message(
         f"Start afresh in <#{pool.channel}>? I'll erase the ratings and “works well with” answers that you gave and "

@@ -174,3 +174,49 @@ def test_a_schedule_keeps_local_time_and_spares_teams_just_formed(classroom, ana
     room.run("settings every=none")
     stage.wait(days=14)
     assert "This is period 4" in room.run("status")
+
+
+def test_a_name_or_a_setting_after_a_command_is_never_passed_over(classroom):
+    room = classroom(4, "size=2 coach=no")
+    other = room.people[1].mention
+    for verb in ("leave", "join", "snooze", "reset"):
+        assert "changed nothing" in room.run(f"{verb} {other}")
+    assert "only themselves" in room.organiser.command(room.channel, f"/robot forget-me {other}").text
+    assert "left it on" in room.run("stop #elsewhere")
+    for text in ("form size=4", "form 3"):
+        assert "takes no settings" in room.run(text)
+    assert room.rooms == []
+    room.run("form now please")
+    assert sorted(map(len, room.teams())) == [2, 2]
+
+
+def test_an_old_button_does_not_break_up_newer_teams(classroom, acme, stage):
+    room = classroom(1, "size=2 coach=no")
+    started = room.organiser.ephemerals[-1]
+    room.run("form")
+    failed = room.organiser.dms[-1]
+    acme.add_person("late").join(room.channel)
+    room.organiser.press("Try again", within=failed)
+    stage.settle()
+    room.organiser.press("Try again", within=failed)
+    room.organiser.press("Form teams now", within=started)
+    stage.settle()
+    assert sum("Here are the teams" in post.text for post in room.channel.posts) == 1
+    assert "formed since then" in room.organiser.ephemerals[-1]
+
+
+def test_a_pool_is_handed_over_only_to_a_person(classroom, acme):
+    room = classroom(2, "size=2")
+    for account in (acme.bot, acme.add_person("helper", bot=True), acme.add_person("gone", deactivated=True)):
+        assert "can't organise" in room.run(f"settings organiser={account.mention}")
+    assert "Saved" in room.run(f"settings organiser={room.people[1].mention}")
+
+
+def test_a_draft_is_not_published_against_a_newer_rule(classroom):
+    room = classroom(4, "size=2 coach=no review=yes")
+    room.run("form")
+    one, other = room.draft()[0]
+    assert "pool redraw" in room.run(f"settings apart={one.mention} {other.mention}")
+    assert "drawing again" in room.run("publish")
+    assert "Published" in room.run("publish")
+    assert not are_together(room.teams(), one, other)
