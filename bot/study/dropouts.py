@@ -5,6 +5,7 @@ from contextlib import suppress
 from bot.coaching.picks import prompt_manager
 from bot.coaching.signals import RoundOpened
 from bot.errors import Refusal
+from bot.pools.lookup import ONLY_YOURSELF, refuse_particulars
 from bot.slack.api import Rejected
 from bot.slack.blocks import Message, command_button, message
 from bot.slack.routes import Request, Routes
@@ -24,6 +25,7 @@ _FEWEST = 2
 
 @routes.command("study leave", "", "Leave the study", anywhere=True)
 def leave(tx: Tx, request: Request) -> Message | None:
+    refuse_particulars(request, ONLY_YOURSELF)
     if (team := playing_in(tx, request.channel)) and team.task == "own":
         if request.state.get("team") != team.id:
             text = "That takes the whole team out of the study and ends its season. It can't join this study again."

@@ -8,6 +8,8 @@ from typer.testing import CliRunner
 
 from bot.cli import app
 from bot.errors import Refusal
+from bot.rosters.reading import Reading
+from bot.study.analysis.sheet import read_trials
 
 HEADER = "channel,policy,round,score"
 TEAMS = {  # Round 0 first
@@ -147,3 +149,12 @@ def test_a_file_that_a_spreadsheet_saved_again_gives_the_same(analyze, tmp_path)
 def test_a_bad_file_is_refused_with_its_cause(analyze, lines, cause):
     with pytest.raises(Refusal, match=cause):
         analyze(lines)
+
+
+def test_studies_in_a_file_of_ones_own_may_have_names(tmp_path):
+    path = tmp_path / "own.csv"
+    path.write_text("study,team,condition,round,score\nPilot,a,x,0,1\npilot,a,x,1,2\n2.0,b,x,0,1\n,c,x,0,1\n")
+    assert [trial.study for trial in read_trials(path, Reading(print))] == ["pilot", "2", None]
+    path.write_text("study,team,condition,round,score\n1,a,x,0,1\nA/B,b,x,0,1\n")
+    with pytest.raises(Refusal, match="row 3: name the study"):
+        read_trials(path, Reading(print))

@@ -159,3 +159,8 @@ def test_a_lost_lobby_closes_the_study_and_a_moved_one_does_not(stage, study, lo
     admin.archive(lobby)
     assert "closed before" in last_dm(ana)
     assert "can't post there" in olga.dms[0].text
+
+
+def test_naming_someone_else_does_not_take_the_sender_out(room, ana, ben):
+    assert "changed nothing" in ana.command(room, f"/robot study leave {ben.mention}").text
+    assert {ana, ben} <= set(room.members)

@@ -1,5 +1,6 @@
 """Reads an exported CSV, however a spreadsheet has saved it since."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 from bot.coaching.dimensions import dimensions_of
 from bot.errors import Refusal
 from bot.rosters.headings import HEADER_ROWS, body, fold
-from bot.rosters.numbers import is_blank, read_numbers
+from bot.rosters.numbers import is_blank, is_number, read_numbers
 from bot.rosters.reading import Reading, quoted
 from bot.rosters.tables import Row, Table, parse_table, read_bytes
 from bot.store.tables.core import Workspace
@@ -50,12 +51,14 @@ class _Sheet:
         self._structure, self._choices = (_prefixed(header, prefix) for prefix in ("structure", "choices"))
         self._rows = [row for row in body(table, header) if self._is_a_round(row, header)]
         self._seen_or_shipped = self._count_values()
-        numeric = [self._columns.get(name) for name in ("round", "season", "study", "lowest", "highest", measure)]
+        numeric = [self._columns.get(name) for name in ("round", "season", "lowest", "highest", measure)]
         first_seen: dict[str, Row] = {}
         for row in self._rows:
             for column in (*numeric, *self._choices.values()):
                 if not is_blank(cell := row.at(column)):
                     first_seen.setdefault(cell, row)
+            if is_number(cell := self._text(row, "study")):
+                first_seen.setdefault(cell, row)
         self._numbers = read_numbers(first_seen, reading.decimal, lambda cell: table.where(first_seen[cell]))
         if huge := next((cell for cell, value in self._numbers.items() if abs(value) > _LARGEST), None):
             raise Refusal(f"{table.where(first_seen[huge])}: {quoted(huge)} is too large to analyse. Correct it.")
@@ -111,7 +114,7 @@ class _Sheet:
     def _about(self, row: Row) -> dict[str, Any]:
         ends = [self._numbers.get(self._text(row, name)) for name in ("lowest", "highest")]
         study = {
-            "id": self._whole(row, "study"),
+            "id": self._study(row),
             "state": self._one_of(row, "studystate", _STATES, ""),
             "notes": self._text(row, "studynotes").lower().split(),
         }
@@ -123,6 +126,15 @@ class _Sheet:
             "better": self._one_of(row, "better", ("higher", "lower"), "higher"),
             "range": None if None in ends else ends,
         }
+
+    def _study(self, row: Row) -> int | str | None:
+        """Its number; or in a file of one's own, its name."""
+        cell = self._text(row, "study")
+        if is_blank(cell) or cell in self._numbers:
+            return self._whole(row, "study")
+        if not re.fullmatch(r"[\w -]{1,40}", cell):  # it goes into the names of the plots' files
+            raise Refusal(f"{self._table.where(row)}: name the study with up to 40 letters, digits, spaces or hyphens.")
+        return cell.lower()
 
     def _round(self, row: Row) -> dict[str, Any]:
         if (number := self._whole(row, "round")) is None:
