@@ -81,10 +81,12 @@ def _post_report(tx: Tx, season: Season, learner: Learner, opening: str, *, is_f
     lines = [opening, _results_line(learner)]
     if _shows_findings(season) and _results(learner):
         lines += _findings(tx, learner, is_final)
-    buttons = [command_button("Start another season", "continue")] if is_final else []
-    if is_final and is_coached(season):
-        lines.append("Want to go on? Another season can build on this one.")
-        buttons = [command_button("Go on from here", "continue", style="primary")]
+    buttons = []
+    if is_final and not season.is_fixed:
+        if is_coached(season):
+            lines.append("Want to go on? Another season can build on this one.")
+        label = "Go on from here" if is_coached(season) else "Start another season"
+        buttons = [command_button(label, "continue", style="primary")]
     tx.post(season.team.channel, message("\n".join(lines), *buttons))
     if _results(learner):
         tx.enqueue("season.chart", {"season_id": season.id}, lane=season.team.channel)
