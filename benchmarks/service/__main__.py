@@ -27,7 +27,7 @@ def chat(
 
 
 @app.command()
-def scores(per_second: int = 100, seconds: int = 20, database: Only = None, workspaces: Workspaces = None) -> None:
+def scores(per_second: int = 100, seconds: int = 10, database: Only = None, workspaces: Workspaces = None) -> None:
     """Round-ending scores at a steady rate, among 1,000 and 10,000 teams."""
     _compare(partial(speed.scores, per_second=per_second, seconds=seconds), database, workspaces)
 
