@@ -237,7 +237,14 @@ def _settle_and_audit(deployment: Deployment, teams: list[Played]) -> list[str]:
         with deployment.database.reading() as db:
             return bool(db.scalar(select(func.count()).where(Round.due_at.is_not(None), Round.number > 0)))
 
-    wait_for(has_met_a_deadline, "a scheduled round to end", 120, pause=0.5)
+    try:
+        wait_for(has_met_a_deadline, "a scheduled round to end", 120, pause=0.5)
+    except TimeoutError as stall:
+        with deployment.database.reading() as db:
+            left = db.execute(
+                select(Job.kind, Job.state, Job.error, func.count()).group_by(Job.kind, Job.state, Job.error)
+            )
+            return [f"{stall} Jobs: {left.all()}", *(str(process.entries()[-3:]) for process in deployment.processes)]
     lasting: list[str] | None = None
     for _ in range(3):
         deployment.settle(300)

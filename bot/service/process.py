@@ -23,7 +23,6 @@ def service_runtime(settings: Settings) -> Runtime:
     runtime.database.tune_for_service()
     runtime.on_committed = count_rounds
     gc.freeze()  # or each full collection walks every imported module, with all requests waiting
-    gc.set_threshold(20_000)  # one transaction makes thousands of objects, and most are gone by its end
     return runtime
 
 

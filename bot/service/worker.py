@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -13,9 +14,11 @@ from bot.service.metrics import database_answers, metrics_page
 from bot.service.process import RENEW_SECONDS, Ticks, service_runtime
 from bot.service.web import HttpServer, wsgi_app
 from bot.settings import Settings
-from bot.slack.runner import THREADS, Leases
+from bot.slack.runner import THREADS, Runner
 
 _log = logging.getLogger(__name__)
+
+_LOOK_SECONDS = 5
 
 
 def work(settings: Settings, queues: Sequence[str], port: int | None) -> None:
@@ -26,7 +29,9 @@ def work(settings: Settings, queues: Sequence[str], port: int | None) -> None:
 
     configure_logging()
     runtime = service_runtime(settings)
-    leases = {queue: Leases(runtime, queue) for queue in queues}
+    # Redis's queue may hold messages that Celery, after a lost connection, no longer reads: so look now and then too.
+    runners = {queue: Runner(runtime, queue) for queue in queues}
+    leases = {queue: runner.leases for queue, runner in runners.items()}
     stopping = threading.Event()
 
     def run_jobs(queue: str) -> None:
@@ -40,8 +45,11 @@ def work(settings: Settings, queues: Sequence[str], port: int | None) -> None:
     with ExitStack() as running:
         running.callback(runtime.database.close)
         ticks = running.enter_context(Ticks())
-        for held in leases.values():
-            ticks.every(RENEW_SECONDS, held.renew)
+        for runner in runners.values():
+            runner.start()
+            running.callback(_finish, runner)
+            ticks.every(RENEW_SECONDS, runner.leases.renew)
+            ticks.every(_LOOK_SECONDS, runner.wake)
         if port is not None:
             is_ready, metrics = partial(database_answers, runtime.database), partial(metrics_page, runtime)
             web = wsgi_app(None, takes_events=False, is_ready=is_ready, metrics=metrics)
@@ -59,3 +67,8 @@ def work(settings: Settings, queues: Sequence[str], port: int | None) -> None:
         worker.start()
     _log.info("stopped")
     raise SystemExit(worker.exitcode)
+
+
+def _finish(runner: Runner) -> None:
+    runner.stop()
+    runner.join(time.monotonic() + _LOOK_SECONDS)

@@ -74,6 +74,14 @@ def test_workers_run_the_jobs_of_their_queues(live, broker_url):
     assert server.metric("robot_job_runs_total") == 0
 
 
+def test_a_worker_that_hears_nothing_from_the_broker_still_finds_its_jobs(live, broker_url):
+    live.deployment.settings["BROKER_URL"] = broker_url
+    live.deployment.serve()
+    live.ana.command(live.team, "/robot start")
+    live.deployment.launch("worker", BROKER_URL=f"redis://127.0.0.1:{free_port()}/0")
+    await_round(live, 0)
+
+
 def test_serve_runs_the_jobs_itself_while_the_broker_is_away(live):
     pytest.importorskip("celery", reason="the extra `celery` is not installed")
     live.deployment.settings["BROKER_URL"] = f"redis://:hunter2@127.0.0.1:{free_port()}/0"
