@@ -110,7 +110,7 @@ def combine_scores(tx: Tx, round_: Round) -> None:
 
 def _restore_order(tx: Tx, season: Season, late: Score) -> None:
     """When Slack delivers scores out of order, give each the round that it would have had."""
-    if late.ts is None or late.version != late.ts or len(season.rounds) < 2:
+    if late.ts is None or late.version != late.ts or late.given_at > season.current.opened_at:
         return
     window = {"team": season.team_id, "after": late.given_at, "before": late.given_at + _RETRY_WINDOW}
     for other in tx.db.scalars(_SENT_LATER, window).all():

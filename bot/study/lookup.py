@@ -55,7 +55,7 @@ def playing_in(tx: Tx, channel: str) -> StudyTeam | None:
 
 def team_of(tx: Tx, season: Season) -> StudyTeam | None:
     """The study team whose season this is, while it plays."""
-    return tx.db.scalar(_OF_SEASON, {"season": season.id})
+    return tx.db.scalar(_OF_SEASON, {"season": season.id}) if season.is_fixed else None
 
 
 def season_of(team: StudyTeam) -> Season:

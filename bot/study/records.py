@@ -23,7 +23,7 @@ def team_records(db: Session, workspace_id: str | None = None, study_id: int | N
         .join(Season.team)
         .join(Workspace, Workspace.id == Season.workspace_id)
         .outerjoin(StudyTeam, StudyTeam.season_id == Season.id)
-        .options(contains_eager(Season.team), selectinload(Season.rounds), joinedload(StudyTeam.study))
+        .options(contains_eager(Season.team), selectinload(Season.rounds).undefer("*"), joinedload(StudyTeam.study))
     )
     if workspace_id:
         query = query.where(Team.workspace_id == workspace_id)

@@ -57,7 +57,7 @@ class Round(Owned):
     season_id: Mapped[int] = parent("seasons", index=False)
     number: Mapped[int]
     structure: Mapped[Json]
-    probabilities: Mapped[Json] = mapped_column(default=dict)
+    probabilities: Mapped[Json] = mapped_column(default=dict, deferred=True)  # large, and only the export reads it
     reasons: Mapped[Json] = mapped_column(default=dict)  # {dimension: why it changed}
     practised: Mapped[Json] = mapped_column(default=dict)  # where the team says that it did otherwise
     opened_at: Mapped[datetime]
