@@ -27,7 +27,7 @@ def celery_app(url: str) -> Any:
         from celery import Celery
     except ImportError:
         raise Refusal(
-            "BROKER_URL is set, but Celery is not installed. Run: pip install 'coordination-robot[celery]'"
+            "BROKER_URL is set, but Celery is not installed. In the project's folder, run: pip install '.[celery]'"
         ) from None
     app = Celery("coordination-robot", broker=url, set_as_current=False)
     app.conf.update(

@@ -173,7 +173,9 @@ def _broker(settings: Settings) -> Iterator[Finding]:
         from celery import Celery
         from redis import RedisError
     except ImportError:
-        raise Refusal("BROKER_URL needs Celery. Install coordination-robot[celery], or leave it unset.") from None
+        raise Refusal(
+            "BROKER_URL needs Celery. Run pip install '.[celery]' in the project's folder, or leave it unset."
+        ) from None
     from kombu.exceptions import OperationalError
 
     patience = {"socket_connect_timeout": _PATIENCE_SECONDS, "socket_timeout": _PATIENCE_SECONDS}
