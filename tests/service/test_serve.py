@@ -144,7 +144,7 @@ def test_a_wrong_app_token_is_one_clear_line(live):
 def test_a_missing_extra_is_named(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "celery", None)
     settings = Settings.model_construct(broker_url="redis://127.0.0.1/0")
-    with pytest.raises(Refusal, match=r"coordination-robot\[celery\]"):
+    with pytest.raises(Refusal, match=r"pip install '\.\[celery\]'"):
         Server(settings) if command == "serve" else work(settings, ["default"], None)
 
 
