@@ -1,10 +1,9 @@
-"""Each folder here holds a database that a release filled with `demo all --database`, and its `export`.
+"""Each folder here holds a database that a release filled, by `demo all --database` or `record.py`, and its `export`.
 
 Never change one: they stand for what people have stored.
 """
 
 import json
-import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -14,30 +13,13 @@ from sqlalchemy import func, select, table
 
 from bot.demo.stage import Stage
 from bot.service.export import export_teams
-from bot.store.backup import restore
 from bot.store.database import Database
 from bot.store.schema import migrate
 from bot.store.tables.coaching import Round, Season, Team
 from bot.store.tables.core import Job
 from tests.helpers import exported, rounds_opened
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/demo.db"))
-
-
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
-def release(request, tmp_path):
-    return shutil.copytree(request.param, tmp_path / "release")
-
-
-@pytest.fixture
-def database_url(release, empty_database_url):
-    """The released file itself; or, on PostgreSQL, restored from it."""
-    if empty_database_url.startswith("sqlite"):
-        shutil.copy(release / "demo.db", empty_database_url.removeprefix("sqlite:///"))
-    else:
-        with closing(Database(empty_database_url)) as database:
-            restore(database, release / "demo.db")
-    return empty_database_url
+RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/*.db"))
 
 
 def holds(now, then):
@@ -53,8 +35,9 @@ def test_there_is_a_release_to_check():
     assert RELEASES
 
 
+@pytest.mark.parametrize("release", RELEASES, indirect=True)
 def test_it_opens_whole(release, database_url):
-    with closing(sqlite3.connect(release / "demo.db")) as file:
+    with closing(sqlite3.connect(next(release.glob("*.db")))) as file:
         names = [name for (name,) in file.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
         counts = {n: file.execute(f"SELECT count(*) FROM {n}").fetchone()[0] for n in names if "sqlite" not in n}
     with closing(Database(database_url)) as database:
@@ -64,6 +47,7 @@ def test_it_opens_whole(release, database_url):
             assert holds(export_teams(db), json.loads((release / "export.json").read_text(encoding="utf-8")))
 
 
+@pytest.mark.parametrize("release", ["0.1.0"], indirect=True)
 def test_its_waiting_jobs_and_open_votes_carry_on(slack, acme, clock, database_url):
     with closing(Stage(slack, acme, clock, database_url)) as stage:
         with stage.runtime.database.reading() as db:
