@@ -20,8 +20,8 @@ import numpy as np
 from sqlalchemy import insert, select
 
 from benchmarks.service.processes import Deployment
-from bot.demo.workspace import Channel, LocalSlack, Person
-from bot.slack.runtime import real_time
+from bot.app.runtime import real_time
+from bot.simulator import Channel, LocalSlack, Person
 from bot.store.database import Database
 from bot.store.tables.core import Job
 from bot.store.tables.pools import Period, Pool, Rating, Wish

@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import create_engine, select, text
 
 from bot.demo.stage import ManualClock, Stage
-from bot.demo.workspace import LocalSlack
+from bot.simulator import LocalSlack
 from bot.store.database import Database
 from bot.store.schema import migrate
 from bot.store.tables.core import Job

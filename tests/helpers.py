@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from bot.coaching.learning import learner_for
-from bot.coaching.teams import latest_season
+from bot.coaching.queries import latest_season
 from bot.service.export import export_teams
 
 _DATA = Path(__file__).parents[2] / "shared" / "data"

@@ -9,7 +9,7 @@ from datetime import timedelta
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from bot.demo.workspace import Channel
+from bot.simulator import Channel
 from bot.store.tables.coaching import Score, Season, Team
 from bot.store.tables.core import Job
 

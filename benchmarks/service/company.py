@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from benchmarks.service.processes import Deployment, Process
 from benchmarks.service.servers import Postgres
-from bot.demo.workspace import Channel, Event, LocalSlack
+from bot.simulator import Channel, Event, LocalSlack
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Score, Season, Team
 from bot.store.tables.core import Job

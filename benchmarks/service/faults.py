@@ -17,7 +17,7 @@ from sqlalchemy.exc import DBAPIError
 from benchmarks.service.audit import Played, audit
 from benchmarks.service.processes import Deployment, Process
 from benchmarks.service.servers import Postgres, Redis, wait_for
-from bot.demo.workspace import Event, LocalSlack
+from bot.simulator import Event, LocalSlack
 from bot.store.tables.coaching import Round
 from bot.store.tables.core import Job
 

@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 
 from benchmarks.service.processes import Process
-from bot.demo.workspace import Event, signed_request
+from bot.simulator import Event, signed_request
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import func, select
 
 from benchmarks.service.servers import wait_for
-from bot.demo.workspace import LocalSlack, Workspace
-from bot.slack.runtime import real_time
+from bot.app.runtime import real_time
+from bot.simulator import LocalSlack, Workspace
 from bot.store.database import Database
 from bot.store.tables.core import Job
 

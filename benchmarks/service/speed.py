@@ -15,7 +15,7 @@ from benchmarks.service.company import Company, company
 from benchmarks.service.load import cpu_seconds, send
 from benchmarks.service.processes import Process
 from benchmarks.service.servers import wait_for
-from bot.slack.runtime import real_time
+from bot.app.runtime import real_time
 from bot.store.tables.coaching import Round
 
 Row = dict[str, str]

@@ -1,5 +1,6 @@
 """Seasons, rounds, scores, pulses and reports."""
 
+from bot.app.routes import Routes
 from bot.coaching import (
     changes,
     configure,
@@ -15,7 +16,6 @@ from bot.coaching import (
     status,
     steering,
 )
-from bot.slack.routes import Routes
 
 # The help lists commands in this order.
 _PARTS = (steering, score_intake, status, reports, picks, configure, dimension_editor, pins)

@@ -1,12 +1,12 @@
 """The buttons under a proposed change. Anyone in the team may press them: it is their way of working."""
 
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.coaching.dimensions import Dimension, allowed_values, dimensions_of
 from bot.coaching.round_posts import instruction
 from bot.errors import Refusal
 from bot.slack.blocks import message
-from bot.slack.routes import Request, Routes
 from bot.slack.text import escape
-from bot.slack.transaction import Tx
 from bot.store.tables.coaching import Round
 
 routes = Routes()

@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 
+from bot.app.options import Option, describe, inputs, read_changes, updated
+from bot.app.permissions import require_admin
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
+from bot.coaching.queries import open_season, require_team_steering
 from bot.coaching.scores import combine_scores
 from bot.coaching.seasons import set_deadline
 from bot.coaching.settings import SEASON_KEYS, TEAM_OPTIONS, WORKSPACE_OPTIONS, season_settings, settings_of
 from bot.coaching.steering import with_own_zone
-from bot.coaching.teams import open_season, require_team_steering
 from bot.errors import Refusal
-from bot.slack.access import require_admin
 from bot.slack.blocks import Message, Modal, Reply, message
-from bot.slack.options import Option, describe, inputs, read_changes, updated
-from bot.slack.routes import Request, Routes
 from bot.slack.text import when
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Season, Team
 

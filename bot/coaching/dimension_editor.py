@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
+from bot.app.permissions import is_admin, require_admin
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.coaching import dimension_edits as edits
 from bot.coaching.dimensions import Dimension, Value, dimensions_of, find, leading_dimension, require
 from bot.coaching.pins import describe_rules
-from bot.coaching.teams import open_season
+from bot.coaching.queries import open_season
 from bot.errors import Refusal
 from bot.slack import blocks
-from bot.slack.access import is_admin, require_admin
 from bot.slack.arguments import choose, nearest
 from bot.slack.blocks import Message, Modal, Reply, command_button, message
-from bot.slack.routes import Request, Routes
 from bot.slack.text import escape, listed
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 
 routes = Routes()

@@ -8,12 +8,12 @@ from sqlalchemy import exists
 from sqlalchemy.orm import joinedload, selectinload
 
 import engine.coach as engine
+from bot.app.routes import Routes
+from bot.app.transaction import Tx
 from bot.coaching.dimensions import allowed, dimensions_of
 from bot.coaching.rewards import Rewards
 from bot.coaching.settings import is_coached, settings_of
-from bot.slack.routes import Routes
-from bot.slack.transaction import Tx
-from bot.slack.work import Work
+from bot.jobs.work import Work
 from bot.store.tables.coaching import Round, Season
 
 routes = Routes()

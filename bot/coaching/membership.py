@@ -1,13 +1,13 @@
 """What the bot says when it joins a channel, and when a team's people change."""
 
+from bot.app.permissions import profile
+from bot.app.routes import Routes
+from bot.app.transaction import Tx
+from bot.coaching.queries import ensure_team, find_team, open_season
 from bot.coaching.settings import is_coached
 from bot.coaching.status import start_buttons
-from bot.coaching.teams import ensure_team, find_team, open_season
-from bot.slack.access import profile
 from bot.slack.api import Rejected
 from bot.slack.blocks import command_button, message
-from bot.slack.routes import Routes
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 
 routes = Routes()
@@ -44,7 +44,7 @@ def _is_own(tx: Tx, event: Json) -> bool:
     if event.get("inviter") not in (None, "", event["user"]):
         return False
     try:
-        channel = tx.ask("conversations.info", channel=event["channel"]).get("channel") or {}
+        channel = tx.fetch_and_rerun("conversations.info", channel=event["channel"]).get("channel") or {}
     except Rejected:
         return True
     return bool(channel.get("creator") == event["user"])

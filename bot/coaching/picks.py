@@ -1,15 +1,15 @@
 """Seasons in which people choose the structure themselves: the policies `collective` and `manager`."""
 
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.coaching.dimensions import allowed, dimensions_of, require
+from bot.coaching.queries import require_running, require_season
 from bot.coaching.round_posts import instruction
 from bot.coaching.signals import RoundOpened
-from bot.coaching.teams import require_running, require_season
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.blocks import Modal, Reply, command_button, message
-from bot.slack.routes import Request, Routes
 from bot.slack.text import escape
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Season
 
@@ -21,7 +21,7 @@ def prompt_manager(tx: Tx, opened: RoundOpened) -> None:
     season = opened.season
     if season.policy == "manager" and season.manager and season.current.number:
         prompt = message("It's your call how the team works this round.", command_button("Choose how we work", "pick"))
-        tx.whisper(season.team.channel, season.manager, prompt)
+        tx.post_ephemeral(season.team.channel, season.manager, prompt)
 
 
 @routes.command("pick", "[dimension=value]", "Choose how to work, in a season where people choose")

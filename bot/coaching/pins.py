@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from functools import partial
 
+from bot.app.permissions import require_admin
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.coaching.dimensions import Dimension, allowed_values, dimensions_of, find, leading_dimension, require
-from bot.coaching.teams import open_season, require_team_steering
+from bot.coaching.queries import open_season, require_team_steering
 from bot.errors import Refusal
 from bot.slack import blocks
-from bot.slack.access import require_admin
 from bot.slack.arguments import choose
 from bot.slack.blocks import Modal, Reply, message
-from bot.slack.routes import Request, Routes
 from bot.slack.text import escape, listed
-from bot.slack.transaction import Tx
 from bot.store.tables.coaching import Team
 from bot.store.tables.core import Workspace
 

@@ -3,15 +3,15 @@
 from datetime import timedelta
 from statistics import fmean
 
+from bot.app.routes import Request, Routes
+from bot.app.signals import ForgetPerson
+from bot.app.transaction import Tx
 from bot.coaching.reports import post_late_votes
 from bot.coaching.settings import settings_of
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.blocks import Message, button, message
-from bot.slack.routes import Request, Routes
-from bot.slack.signals import ForgetPerson
 from bot.slack.text import when
-from bot.slack.transaction import Tx
 from bot.store.tables.coaching import Round, Season, Vote
 
 routes = Routes()

@@ -2,18 +2,18 @@
 
 from statistics import fmean
 
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.coaching.dimensions import Dimension, dimensions_of
 from bot.coaching.learning import Learner, learner_for
+from bot.coaching.queries import latest_season, require_season
 from bot.coaching.settings import is_coached
-from bot.coaching.teams import latest_season, require_season
 from bot.errors import Refusal
+from bot.jobs.delivery import upload_image
+from bot.jobs.work import Work
 from bot.slack.api import Rejected, Unreachable
 from bot.slack.blocks import Message, command_button, message
-from bot.slack.delivery import upload_image
-from bot.slack.routes import Request, Routes
 from bot.slack.text import clip, count, escape, number
-from bot.slack.transaction import Tx
-from bot.slack.work import Work
 from bot.store.tables.coaching import Season
 from engine.coach import Recommendation
 

@@ -1,12 +1,12 @@
 """The post that opens a round. It alone says "Round N", which is how people and programs find it."""
 
+from bot.app.transaction import Tx
 from bot.coaching import score_text
 from bot.coaching.dimensions import Dimension, dimensions_of
 from bot.coaching.settings import is_coached, settings_of
 from bot.slack import blocks
 from bot.slack.blocks import Message, button, command_button
 from bot.slack.text import count, escape, listed, when
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Season
 

@@ -3,17 +3,17 @@
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
+from bot.app.messages import IncomingMessage
+from bot.app.options import updated
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
+from bot.coaching.queries import latest_season_with_rounds, require_season
 from bot.coaching.score_text import Reading, looks_like_a_score, may_hold_a_score, read_amount, read_score
 from bot.coaching.scores import correct, on_team_scale, record, require_may_score
 from bot.coaching.settings import settings_of
-from bot.coaching.teams import latest_season_with_rounds, require_season
 from bot.errors import Refusal
 from bot.slack.blocks import message
-from bot.slack.heard import Heard
-from bot.slack.options import updated
-from bot.slack.routes import Request, Routes
 from bot.slack.text import escape, time_of
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Score, Season, Team
 from bot.store.tables.core import Workspace
@@ -28,47 +28,47 @@ _TEMPLATES = (
 _OF_MESSAGE = select(Score).where(Score.team_id == bindparam("team"), Score.ts == bindparam("ts"))
 
 
-def _is_about_a_score(heard: Heard, db: Session) -> bool:
-    if heard.is_direct or heard.lines == heard.earlier_lines != []:  # the same text again is a link preview
+def _is_about_a_score(msg: IncomingMessage, db: Session) -> bool:
+    if msg.is_direct or msg.lines == msg.earlier_lines != []:  # the same text again is a link preview
         return False
-    if heard.version != heard.ts:  # only the stored scores can tell whether an edit or a deletion concerns one
+    if msg.version != msg.ts:  # only the stored scores can tell whether an edit or a deletion concerns one
         return True
-    if not may_hold_a_score(heard.lines):
+    if not may_hold_a_score(msg.lines):
         return False
-    row = db.connection().execute(_TEMPLATES, {"workspace": heard.workspace_id, "channel": heard.channel}).first()
-    return row is not None and looks_like_a_score(heard.lines, (row[1] | row[0]).get("template"))
+    row = db.connection().execute(_TEMPLATES, {"workspace": msg.workspace_id, "channel": msg.channel}).first()
+    return row is not None and looks_like_a_score(msg.lines, (row[1] | row[0]).get("template"))
 
 
 @routes.message(_is_about_a_score)
-def read_message(tx: Tx, heard: Heard) -> None:
-    season = latest_season_with_rounds(tx, heard.channel)
+def read_message(tx: Tx, msg: IncomingMessage) -> None:
+    season = latest_season_with_rounds(tx, msg.channel)
     if not season:
         return
     settings = settings_of(tx.workspace, season.team)
     template = settings.get("template")
-    score = tx.db.scalar(_OF_MESSAGE, {"team": season.team_id, "ts": heard.ts})
+    score = tx.db.scalar(_OF_MESSAGE, {"team": season.team_id, "ts": msg.ts})
     if score is None:
-        is_old_news = (heard.is_replayed or heard.version != heard.ts) and time_of(heard.ts) < season.listening_since
-        if is_old_news or not season.is_open or not looks_like_a_score(heard.lines + heard.earlier_lines, template):
+        is_old_news = (msg.is_replayed or msg.version != msg.ts) and time_of(msg.ts) < season.listening_since
+        if is_old_news or not season.is_open or not looks_like_a_score(msg.lines + msg.earlier_lines, template):
             return
-        score = Score(workspace_id=tx.workspace.id, team_id=season.team_id, ts=heard.ts, given_at=time_of(heard.ts))
+        score = Score(workspace_id=tx.workspace.id, team_id=season.team_id, ts=msg.ts, given_at=time_of(msg.ts))
         tx.db.add(score)
-    elif float(heard.version) <= float(score.version or 0):
+    elif float(msg.version) <= float(score.version or 0):
         return
-    score.version = heard.version
+    score.version = msg.version
     try:
-        reading = read_score(heard.lines, template)
+        reading = read_score(msg.lines, template)
         if score.round:
-            _apply_edit(tx, season.team, score, reading or read_score(heard.lines))  # it may predate the template
-        elif reading and season.is_open and (not heard.is_app or _counts_apps(settings, heard.user)):
-            require_may_score(tx, season, None if heard.is_app else heard.user)
-            record(tx, season, score, reading, thread=heard.thread or heard.ts)
+            _apply_edit(tx, season.team, score, reading or read_score(msg.lines))  # it may predate the template
+        elif reading and season.is_open and (not msg.is_app or _counts_apps(settings, msg.user)):
+            require_may_score(tx, season, None if msg.is_app else msg.user)
+            record(tx, season, score, reading, thread=msg.thread or msg.ts)
     except Refusal as refusal:
         correct(tx, season.team, score, None)
-        if heard.user and not heard.is_app:
-            tx.whisper(heard.channel, heard.user, message(escape(str(refusal))), thread=heard.thread)
+        if msg.user and not msg.is_app:
+            tx.post_ephemeral(msg.channel, msg.user, message(escape(str(refusal))), thread=msg.thread)
         else:
-            tx.post(heard.channel, message(escape(str(refusal))), thread=heard.thread or heard.ts)
+            tx.post(msg.channel, message(escape(str(refusal))), thread=msg.thread or msg.ts)
 
 
 def _apply_edit(tx: Tx, team: Team, score: Score, reading: Reading | None) -> None:

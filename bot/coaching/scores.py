@@ -5,13 +5,13 @@ from statistics import fmean
 
 from sqlalchemy import bindparam, select
 
+from bot.app.transaction import Tx
 from bot.coaching.score_text import Reading
 from bot.coaching.seasons import close_round
 from bot.coaching.settings import settings_of
 from bot.errors import Refusal
 from bot.slack.blocks import message
 from bot.slack.text import number
-from bot.slack.transaction import Tx
 from bot.store.tables.coaching import Round, Score, Season, Team
 
 _CLOCK_SLACK = timedelta(seconds=2)

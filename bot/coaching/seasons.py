@@ -5,23 +5,23 @@ from datetime import datetime
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import joinedload
 
+from bot.app.options import updated
+from bot.app.routes import Routes
+from bot.app.signals import BackOnline, ChannelLost, ChannelMoved
+from bot.app.transaction import Tx
 from bot.coaching.dimensions import allowed, dimensions_of
 from bot.coaching.learning import ask_other_teams, learner_for
 from bot.coaching.pulses import plan_pulse, settle_pulses
+from bot.coaching.queries import ensure_team, find_team, open_season
 from bot.coaching.reports import post_final_report
 from bot.coaching.round_posts import how_rounds_end, round_post
 from bot.coaching.schedule import parse_schedule
 from bot.coaching.settings import SEASON_KEYS, is_coached, settings_of
 from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
-from bot.coaching.teams import ensure_team, find_team, open_season
 from bot.errors import Refusal
+from bot.jobs.catch_up import catch_up_on_all, wait_for_catch_up
 from bot.slack.blocks import command_button, message
-from bot.slack.catch_up import catch_up_on_all, wait_for_catch_up
-from bot.slack.options import updated
-from bot.slack.routes import Routes
-from bot.slack.signals import BackOnline, ChannelLost, ChannelMoved
 from bot.slack.text import number
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Season, Team
 
@@ -63,7 +63,7 @@ def start_season(
         started_by=started_by,
         started_at=tx.now,
         listening_since=tx.now,
-        seed=tx.chance.getrandbits(62),
+        seed=tx.rng.getrandbits(62),
         memory=memory,
         playing=playing,
         rounds=[],
@@ -186,7 +186,7 @@ def end_season(tx: Tx, season: Season, state: str = "stopped") -> None:
 
 
 @routes.on(ChannelLost)
-def pause_when_shut_out(tx: Tx, lost: ChannelLost) -> None:
+def pause_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
     season = open_season(tx, lost.channel)
     if season and season.state == "running":
         pause_season(tx, season, notice=None)

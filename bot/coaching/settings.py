@@ -2,10 +2,10 @@
 
 import re
 
+from bot.app.options import YES_NO, Option, whole_number
 from bot.coaching.schedule import checked_schedule, checked_zone
 from bot.coaching.score_text import checked_template, read_amount
 from bot.errors import Refusal
-from bot.slack.options import YES_NO, Option, whole_number
 from bot.slack.text import number
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Season, Team

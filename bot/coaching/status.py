@@ -1,18 +1,18 @@
 """Shows where a team stands: in its channel, and on the Home tab."""
 
+from bot.app.options import describe
+from bot.app.permissions import is_admin, require_membership
+from bot.app.routes import Request, Routes, Viewer
+from bot.app.transaction import Tx
 from bot.coaching.dimension_editor import dimension_row
 from bot.coaching.dimensions import dimensions_of
 from bot.coaching.pins import describe_rules
+from bot.coaching.queries import latest_season
 from bot.coaching.round_posts import how_rounds_end, instruction
 from bot.coaching.settings import DEFAULTS, SEASON_KEYS, TEAM_OPTIONS, is_coached, settings_of
-from bot.coaching.teams import latest_season
 from bot.slack import blocks
-from bot.slack.access import is_admin, require_membership
 from bot.slack.blocks import Message, button, command_button
-from bot.slack.options import describe
-from bot.slack.routes import Request, Routes, Viewer
 from bot.slack.text import escape, number
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Season, Team
 

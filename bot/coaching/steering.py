@@ -2,20 +2,20 @@
 
 from contextlib import suppress
 
+from bot.app.options import inputs, read_changes, read_options, updated
+from bot.app.permissions import profile, require_membership
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.coaching.learning import learner_for
+from bot.coaching.queries import find_team, require_running, require_steering
 from bot.coaching.schedule import checked_zone
 from bot.coaching.seasons import close_round, end_season, pause_season, resume_season, round_result, start_season
 from bot.coaching.settings import SEASON_KEYS, TEAM_OPTIONS, season_settings, settings_of
 from bot.coaching.signals import RoundCutShort
-from bot.coaching.teams import find_team, require_running, require_steering
 from bot.errors import Refusal
 from bot.slack import blocks
-from bot.slack.access import profile, require_membership
 from bot.slack.blocks import Modal, command_button, message
-from bot.slack.options import inputs, read_changes, read_options, updated
-from bot.slack.routes import Request, Routes
 from bot.slack.text import clip
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Season
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from statistics import fmean
 
 from bot.demo.stage import Stage
-from bot.demo.workspace import Channel, Output, Person, Workspace
+from bot.simulator import Channel, Output, Person, Workspace
 
 # Each likes best the others who share their hours.
 _LARKS = tuple(f"simulated-lark-{number}" for number in range(1, 5))

@@ -9,8 +9,8 @@ from bot.demo.scenarios import SCENARIOS
 from bot.demo.screen import Screen
 from bot.demo.stage import ManualClock, Stage
 from bot.demo.terminal import Terminal
-from bot.demo.workspace import LocalSlack, Output
 from bot.errors import Refusal
+from bot.simulator import LocalSlack, Output
 
 
 def run_demo(scenarios: Sequence[str], *, seed: int, database: Path | None, chart: Path | None) -> None:
@@ -24,7 +24,7 @@ def run_demo(scenarios: Sequence[str], *, seed: int, database: Path | None, char
         charts = _Charts(slack, screen, chart, is_wanted=not scenarios)
         slack.on_output(charts.save)
         with closing(Stage(slack, workspace, clock, f"sqlite:///{database or Path(folder) / 'demo.db'}")) as stage:
-            stage.chance.seed(seed)
+            stage.rng.seed(seed)
             for name in scenarios:
                 play, screen.is_visible = SCENARIOS[name]
                 play(stage, workspace, screen.narrate)

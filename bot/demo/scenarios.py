@@ -5,7 +5,7 @@ from collections.abc import Callable
 from bot.demo.pool_scenario import is_worth_printing, play_pool
 from bot.demo.simulated_team import TRUTH, SimulatedTeam
 from bot.demo.stage import Stage
-from bot.demo.workspace import Output, Workspace
+from bot.simulator import Output, Workspace
 
 Narrate = Callable[[str], None]
 

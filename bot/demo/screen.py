@@ -6,8 +6,8 @@ from collections.abc import Callable
 from rich.console import Console
 from rich.text import Text
 
-from bot.demo.workspace import LocalSlack, Output
-from bot.demo.workspace.render import controls, label_of
+from bot.simulator import LocalSlack, Output
+from bot.simulator.render import controls, label_of
 from bot.store.tables.base import Json
 
 _WIDEST = 110

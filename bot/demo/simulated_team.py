@@ -2,11 +2,11 @@
 
 import re
 
-from bot.coaching.teams import open_season
+from bot.app.transaction import Tx
+from bot.coaching.queries import open_season
 from bot.demo.stage import Stage
-from bot.demo.workspace import Channel, Person
 from bot.game.play import current_game
-from bot.slack.transaction import Tx
+from bot.simulator import Channel, Person
 
 _LEVEL = 12.0
 _NOISE = 0.7
@@ -33,7 +33,7 @@ class SimulatedTeam:
         installation = runtime.installations.find(self._members[0].workspace.id)
         assert installation
         if text := runtime.transact(installation, self._what_to_say):
-            self._stage.chance.choice(self._members).say(self._channel, text)
+            self._stage.rng.choice(self._members).say(self._channel, text)
             self._stage.settle()
         return bool(text)
 
@@ -42,15 +42,15 @@ class SimulatedTeam:
         asked = [post for post in self._channel.posts if re.match(r"\*?How did this round go", post.text)]
         if asked and asked[-1].buttons:
             for member in self._members:
-                member.press(self._stage.chance.choice(["3", "4"]), within=asked[-1])
+                member.press(self._stage.rng.choice(["3", "4"]), within=asked[-1])
 
     def _what_to_say(self, tx: Tx) -> str | None:
-        chance, season = self._stage.chance, open_season(tx, self._channel.id)
+        rng, season = self._stage.rng, open_season(tx, self._channel.id)
         if not season or season.state != "running":
             return None
         if game := current_game(tx, self._channel.id):
             answers = game.clues[len(game.turns)][1]
-            guesses = [word if chance.random() < _SKILL else chance.choice(game.words) for word in answers]
+            guesses = [word if rng.random() < _SKILL else rng.choice(game.words) for word in answers]
             return f"!submit {', '.join(dict.fromkeys(guesses))}"
         effect = sum(_EFFECTS.get(choice, 0) for choice in season.current.structure.items())
-        return f"score: {round(_LEVEL + effect + chance.gauss(0, _NOISE))}"
+        return f"score: {round(_LEVEL + effect + rng.gauss(0, _NOISE))}"

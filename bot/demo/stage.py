@@ -7,12 +7,12 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from sqlalchemy import func, select
 
-from bot.demo.workspace import LocalSlack, Workspace
-from bot.service.assembly import build_app, build_runtime
+from bot.jobs.catch_up import note_outage
+from bot.jobs.runner import drain
+from bot.service.startup import build_app, build_runtime
 from bot.service.web import wsgi_app
 from bot.settings import Settings
-from bot.slack.catch_up import note_outage
-from bot.slack.runner import drain
+from bot.simulator import LocalSlack, Workspace
 from bot.store.tables.core import Job
 
 _A_MOMENT = timedelta(milliseconds=10)
@@ -35,7 +35,7 @@ class Stage:
         self.slack = slack
         self.clock = clock
         self.runs_jobs = True
-        self.chance = Random(0)
+        self.rng = Random(0)
         # Built without validation, so that nothing comes from the environment: it could name a real workspace.
         self.settings = Settings.model_construct(
             slack_bot_token=workspace.bot_token,
@@ -72,7 +72,7 @@ class Stage:
 
     def _start(self) -> None:
         self.runtime = build_runtime(self.settings, self.clock)
-        self.runtime.chance = self.chance
+        self.runtime.rng = self.rng
         self._web = wsgi_app(build_app(self.runtime), takes_events=True)
 
     def _next_due(self) -> datetime | None:

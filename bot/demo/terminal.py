@@ -7,9 +7,9 @@ from bot.coaching.schedule import parse_schedule
 from bot.demo.screen import Screen
 from bot.demo.simulated_team import SimulatedTeam
 from bot.demo.stage import Stage
-from bot.demo.workspace import Impossible, Output, View, Workspace
-from bot.demo.workspace.render import controls
 from bot.errors import Refusal
+from bot.simulator import Impossible, Output, View, Workspace
+from bot.simulator.render import controls
 from bot.slack.arguments import choose
 
 _HELP = """You are an admin in #team, in a simulated workspace. Type as you would in Slack:

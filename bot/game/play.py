@@ -7,16 +7,16 @@ from datetime import timedelta
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from bot.app.messages import IncomingMessage
+from bot.app.routes import Routes
+from bot.app.signals import BackOnline, ChannelMoved, ForgetPerson
+from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.game.answers import read_answer, spelling, submitted_text
 from bot.game.boards import load_boards
+from bot.jobs.catch_up import catch_up, wait_for_catch_up
 from bot.slack.blocks import message
-from bot.slack.catch_up import catch_up, wait_for_catch_up
-from bot.slack.heard import Heard
-from bot.slack.routes import Routes
-from bot.slack.signals import BackOnline, ChannelMoved, ForgetPerson
 from bot.slack.text import count, escape, listed, time_of, when
-from bot.slack.transaction import Tx
 from bot.store.tables.coaching import Round
 from bot.store.tables.game import Game
 
@@ -44,8 +44,8 @@ def deal(tx: Tx, place: str, round_: Round | None = None, *, seen_by: tuple[str,
     boards = load_boards(tx.settings.boards_file)
     here = (Game.workspace_id == tx.workspace.id, Game.place.in_([place, *seen_by]))
     times_dealt = Counter(tx.db.scalars(select(Game.board_key).where(*here)))
-    key = min(boards, key=lambda key: (times_dealt[key], tx.chance.random()))
-    words = tx.chance.sample(boards[key].words, len(boards[key].words))
+    key = min(boards, key=lambda key: (times_dealt[key], tx.rng.random()))
+    words = tx.rng.sample(boards[key].words, len(boards[key].words))
     clues = [list(pair) for pair in boards[key].clues.items()]
     game = tx.add(Game(place=place, round=round_, board_key=key, words=words, clues=clues, due_at=tx.now + TIME_LIMIT))
     _start_clock(tx, game, "Here's a new board.")
@@ -90,16 +90,21 @@ def _clue_ref(game: Game) -> str:
     return f"clue:{game.id}:{len(game.turns)}"
 
 
-def _is_an_answer(heard: Heard, db: Session) -> bool:
-    return bool(heard.user) and heard.lines != heard.earlier_lines and submitted_text(heard.lines) is not None
+def _is_an_answer(msg: IncomingMessage, db: Session) -> bool:
+    return bool(msg.user) and msg.lines != msg.earlier_lines and submitted_text(msg.lines) is not None
 
 
 @routes.message(_is_an_answer)
-def queue_answer(tx: Tx, heard: Heard) -> None:
+def queue_answer(tx: Tx, msg: IncomingMessage) -> None:
     """An answer waits in the channel's lane, behind the clues already sent, so it is known which of them it saw."""
-    if tx.first_time(f"{heard.key}:{heard.version}") and not (heard.is_replayed and not current_game(tx, heard.place)):
-        payload = {"place": heard.place, "user": heard.user, "ts": heard.ts, "text": submitted_text(heard.lines)}
-        tx.enqueue("game.answer", payload | {"thread": heard.thread}, lane=heard.place)
+    if tx.first_time(f"{msg.key}:{msg.version}") and not (msg.is_replayed and not current_game(tx, msg.place)):
+        payload = {
+            "place": msg.place,
+            "user": msg.user,
+            "ts": msg.ts,
+            "text": submitted_text(msg.lines),
+        }
+        tx.enqueue("game.answer", payload | {"thread": msg.thread}, lane=msg.place)
 
 
 @routes.step("game.answer")

@@ -1,10 +1,12 @@
 """Ties the game to a season: a board per round, whose total is the round's score."""
 
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
+from bot.coaching.queries import open_season, require_running, require_steering
 from bot.coaching.scores import combine_scores
 from bot.coaching.seasons import close_round
 from bot.coaching.signals import RoundCutShort, RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
 from bot.coaching.steering import begin
-from bot.coaching.teams import open_season, require_running, require_steering
 from bot.errors import Refusal
 from bot.game.play import (
     TIME_LIMIT,
@@ -19,9 +21,7 @@ from bot.game.play import (
 )
 from bot.slack import blocks
 from bot.slack.blocks import Message, command_button, message
-from bot.slack.routes import Request, Routes
 from bot.slack.text import when
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Score, Season
 from bot.store.tables.game import Game

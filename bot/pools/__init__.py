@@ -1,11 +1,13 @@
 """Pools: form teams from a channel's people, learn from private ratings, and form better ones."""
 
+from bot.app.routes import Routes
 from bot.pools import (
     closing,
     drawing,
     erasure,
     forming,
-    notices,
+    membership,
+    messages,
     opening,
     organising,
     ratings,
@@ -13,10 +15,8 @@ from bot.pools import (
     roster,
     status,
     survey,
-    taking_part,
 )
-from bot.slack.routes import Routes
 
 # The help lists commands in this order.
-_PARTS = (organising, forming, status, ratings, survey, taking_part, erasure)
-routes = Routes(*(part.routes for part in (*_PARTS, closing, drawing, notices, opening, review, roster)))
+_PARTS = (organising, forming, status, ratings, survey, membership, erasure)
+routes = Routes(*(part.routes for part in (*_PARTS, closing, drawing, messages, opening, review, roster)))

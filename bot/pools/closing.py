@@ -1,15 +1,15 @@
 """Says goodbye to the teams of a period that has ended, a job each, and archives their channels."""
 
+from bot.app.routes import Routes
+from bot.app.signals import ChannelLost
+from bot.app.transaction import Tx
+from bot.coaching.queries import open_season
 from bot.coaching.seasons import end_season
-from bot.coaching.teams import open_season
-from bot.pools.lookup import team_in
+from bot.jobs.work import Work
+from bot.pools.queries import team_in
 from bot.pools.settings import settings_of
 from bot.slack.api import Rejected
 from bot.slack.blocks import message
-from bot.slack.routes import Routes
-from bot.slack.signals import ChannelLost
-from bot.slack.transaction import Tx
-from bot.slack.work import Work
 from bot.store.tables.pools import Period, Pool, PoolTeam
 
 routes = Routes()

@@ -8,22 +8,22 @@ from typing import TYPE_CHECKING
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from bot.pools import discretion
+from bot.app.routes import Routes
+from bot.app.transaction import Tx
+from bot.jobs.work import Work
+from bot.pools import avoid_requests
+from bot.pools.avoid_requests import WHY_REFUSED, pairs_in
 from bot.pools.daytime import zone_of
-from bot.pools.discretion import WHY_REFUSED, pairs_in
 from bot.pools.forming import draw_again, give_up
-from bot.pools.lookup import IS_HERE, people_to_place
 from bot.pools.periods import keeping_numbers, publish, without_leavers
+from bot.pools.queries import IS_HERE, people_to_place
 from bot.pools.review import MOST_DRAFTS, offer_draft
 from bot.pools.settings import LARGEST_POOL, joined, mentions, settings_of
 from bot.slack.blocks import message
-from bot.slack.routes import Routes
-from bot.slack.transaction import Tx
-from bot.slack.work import Work
 from bot.store.tables.pools import Member, Period, Rating, Seat, Wish
 
 if TYPE_CHECKING:
-    from bot.pools.solving import Order, Past
+    from bot.pools.solving import DrawRequest, PoolHistory
 
 routes = Routes()
 
@@ -45,7 +45,7 @@ def draw_teams(work: Work, period_id: int) -> None:
     teams, problem, read_at = None, _NO_FIT, work.runtime.clock()
     try:
         forced = solving.forced_pairs(order)
-        if not forced or work.transact(lambda tx: discretion.allows(tx, period.pool, forced)):
+        if not forced or work.transact(lambda tx: avoid_requests.allows(tx, period.pool, forced)):
             with work.runtime.database.reading() as db:
                 past = _read_past(db, period)
             if teams := solving.draw(order, past):
@@ -63,8 +63,8 @@ def draw_teams(work: Work, period_id: int) -> None:
     work.finish(conclude)
 
 
-def _prepare(tx: Tx, period_id: int) -> "tuple[Period, Order] | None":
-    from bot.pools.solving import Order
+def _prepare(tx: Tx, period_id: int) -> "tuple[Period, DrawRequest] | None":
+    from bot.pools.solving import DrawRequest
 
     period = tx.get(Period, period_id)
     if not period or period.state != "forming":
@@ -80,14 +80,14 @@ def _prepare(tx: Tx, period_id: int) -> "tuple[Period, Order] | None":
     hours = {zone: _hours_from_utc(zone, tx.now) for zone in set(zones.values())}
     apart, together = (_present(settings.get(rule, []), zones) for rule in ("apart", "together"))
     done = tx.db.scalar(select(func.count()).where(Period.pool_id == pool.id, Period.opened_at >= pool.started_at))
-    return period, Order(
+    return period, DrawRequest(
         offsets={person: hours[zone] for person, zone in zones.items()},
         settings=settings,
         apart=apart,
-        together=[group for group in joined(together) if discretion.allows(tx, pool, pairs_in([group]))],
+        together=[group for group in joined(together) if avoid_requests.allows(tx, pool, pairs_in([group]))],
         periods_left=max(settings["periods"] - (done or 0), 1) if "periods" in settings else None,
         rejected=period.draft or [],
-        seed=tx.chance.getrandbits(62),
+        seed=tx.rng.getrandbits(62),
     )
 
 
@@ -100,8 +100,8 @@ def _hours_from_utc(zone: str | None, now: datetime) -> float | None:
     return offset.total_seconds() / 3600 if zone and offset is not None else None
 
 
-def _read_past(db: Session, period: Period) -> "Past":
-    from bot.pools.solving import Past
+def _read_past(db: Session, period: Period) -> "PoolHistory":
+    from bot.pools.solving import PoolHistory
 
     before = select(Period.id).where(Period.pool_id == period.pool_id, Period.number < period.number)
     earlier = db.scalars(before.order_by(Period.number)).all()
@@ -120,18 +120,20 @@ def _read_past(db: Session, period: Period) -> "Past":
         else:
             avoided.append((user, other))
     staying = set(db.scalars(select(Member.user).where(Member.pool_id == period.pool_id, IS_HERE)))
-    return Past(ratings, teams, picks, pairs_in(avoided), staying)
+    return PoolHistory(ratings, teams, picks, pairs_in(avoided), staying)
 
 
-def _accept(tx: Tx, period: Period, order: "Order", drawn: list[list[str]], read_at: datetime) -> None:
+def _accept(tx: Tx, period: Period, order: "DrawRequest", drawn: list[list[str]], read_at: datetime) -> None:
     pool = period.pool
     teams = without_leavers(drawn, people_to_place(tx, period))
-    if not teams or discretion.breaks_a_wish(tx, pool, teams):  # things changed while solving; nobody has seen these
+    if not teams or avoid_requests.breaks_a_wish(
+        tx, pool, teams
+    ):  # things changed while solving; nobody has seen these
         draw_again(tx, period)
         return
     period.draws, period.drawn_at = period.draws + 1, read_at
     together = pairs_in(teams)
-    discretion.note_seen_together(tx, pool, together)
+    avoid_requests.note_seen_together(tx, pool, together)
     asked = joined(_present(order.settings.get("together", []), dict.fromkeys(order.offsets)))
     if parted := [group for group in asked if group not in order.together and not pairs_in([group]) <= together]:
         lines = [f"In <#{pool.channel}>, I haven't kept these together:", *(f"• {mentions(one)}" for one in parted)]

@@ -4,11 +4,11 @@ from datetime import timedelta
 
 from sqlalchemy import delete, select
 
-from bot.pools.lookup import refuse_particulars
+from bot.app.routes import Request, Routes
+from bot.app.signals import ForgetPerson
+from bot.app.transaction import Tx
+from bot.pools.queries import refuse_arguments
 from bot.slack.blocks import Message, Replace, button, message
-from bot.slack.routes import Request, Routes
-from bot.slack.signals import ForgetPerson
-from bot.slack.transaction import Tx
 from bot.store.tables.pools import Member, Period, Pool, Rating, Seat, Verdict, Wish
 
 routes = Routes()
@@ -20,7 +20,7 @@ _AT_ONCE = 200
 @routes.command("forget-me", "", "Erase the ratings and answers that you gave and received", anywhere=True)
 @routes.command("forget", anywhere=True)
 def confirm(tx: Tx, request: Request) -> Message:
-    refuse_particulars(request, "People can have me forget only themselves. For that, type `/robot forget-me` alone.")
+    refuse_arguments(request, "People can have me forget only themselves. For that, type `/robot forget-me` alone.")
     return message(
         "Shall I forget you? In this whole workspace, I'll erase the ratings that you gave and received, your survey "
         "answers and open votes, and which teams you were in. *This can't be undone.*",
@@ -72,7 +72,7 @@ def _erase(tx: Tx, pool_id: int, people: list[str]) -> None:
     tx.db.execute(delete(Seat).where(Seat.user.in_(people), Seat.period_id.in_(past)))
 
 
-def erase_the_long_gone(tx: Tx, pool: Pool) -> None:
+def prune_former_members(tx: Tx, pool: Pool) -> None:
     tx.enqueue("pool.prune", {"pool_id": pool.id})
 
 

@@ -1,23 +1,23 @@
 """`/robot pool form` and the schedule: both read the channel's people, and then draw."""
 
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.errors import Refusal
-from bot.pools.erasure import erase_the_long_gone
-from bot.pools.lookup import (
+from bot.pools.erasure import prune_former_members
+from bot.pools.membership import rest_inactive_members
+from bot.pools.messages import pool_button, progress_ref, show_progress
+from bot.pools.opening import open_teams, opening_key
+from bot.pools.queries import (
     coming_period,
     current_period,
     is_under_way,
     next_number,
-    refuse_particulars,
+    refuse_arguments,
     require_organising,
 )
-from bot.pools.notices import pool_button, progress_ref, show_progress
-from bot.pools.opening import open_teams, opening_key
 from bot.pools.roster import forming_key, read_roster
-from bot.pools.taking_part import rest_the_silent
 from bot.pools.timing import set_schedule
 from bot.slack.blocks import Message, message
-from bot.slack.routes import Request, Routes
-from bot.slack.transaction import Tx
 from bot.store.tables.pools import Period, Pool
 
 routes = Routes()
@@ -26,7 +26,7 @@ routes = Routes()
 @routes.command("pool form", "", "Form new teams now", anywhere=True)
 def form(tx: Tx, request: Request) -> Message | None:
     pool = require_organising(tx, request)
-    refuse_particulars(
+    refuse_arguments(
         request,
         "`pool form` takes no settings, so I haven't formed teams. Change them first, as in "
         "`/robot pool settings size=3`, and then type `/robot pool form`.",
@@ -35,8 +35,8 @@ def form(tx: Tx, request: Request) -> Message | None:
         raise Refusal("This pool is paused. Add me to its channel again, and type `/robot pool start` there.")
     if request.state.get("number", next_number(tx, pool)) != next_number(tx, pool):
         raise Refusal("New teams have been formed since then. `/robot pool status` shows them.")
-    if hindrance := _begin(tx, pool, request.user):
-        return hindrance
+    if blocker := _begin(tx, pool, request.user):
+        return blocker
     return None if request.channel == pool.channel else message(f"I'm forming teams in <#{pool.channel}>.")
 
 
@@ -46,8 +46,8 @@ def form_on_schedule(tx: Tx, pool_id: int) -> None:
     if not pool or pool.state != "running" or not pool.due_at or pool.due_at > tx.now:
         return
     set_schedule(tx, pool)  # publishing sets it afresh, but this draw may fail or wait for review
-    if hindrance := _begin(tx, pool, pool.organiser):
-        tx.post(pool.organiser, hindrance)
+    if blocker := _begin(tx, pool, pool.organiser):
+        tx.post(pool.organiser, blocker)
 
 
 def _begin(tx: Tx, pool: Pool, user: str) -> Message | None:
@@ -66,8 +66,8 @@ def _begin(tx: Tx, pool: Pool, user: str) -> Message | None:
         return message(text, pool_button(pool, "See the draft", "draft", style="primary"))
     period = period or tx.add(Period(pool=pool, number=next_number(tx, pool), state="forming", requested_by=user))
     period.state, period.requested_by = "forming", user
-    rest_the_silent(tx, pool)
-    erase_the_long_gone(tx, pool)
+    rest_inactive_members(tx, pool)
+    prune_former_members(tx, pool)
     tx.post(pool.channel, message(f"Forming teams for period {period.number}…"), ref=progress_ref(period))
     read_roster(tx, pool, then_draw=period.id)
     return None

@@ -5,18 +5,18 @@ from itertools import groupby
 
 from sqlalchemy import func, select
 
+from bot.app.routes import Routes
+from bot.app.transaction import Tx
+from bot.jobs.rooms import Room, open_room
+from bot.jobs.work import Work
 from bot.pools.closing import close_old_teams, rooms_lane
-from bot.pools.notices import pool_button, show_progress, until
+from bot.pools.messages import pool_button, show_progress, until
 from bot.pools.seasons import coach_team
 from bot.pools.settings import mentions, settings_of
 from bot.pools.timing import plan_asking
 from bot.slack.api import Rejected
 from bot.slack.blocks import message
-from bot.slack.rooms import Room, open_room
-from bot.slack.routes import Routes
 from bot.slack.text import count
-from bot.slack.transaction import Tx
-from bot.slack.work import Work
 from bot.store.tables.base import Json
 from bot.store.tables.pools import Period, PoolTeam, Seat
 

@@ -2,21 +2,27 @@
 
 from sqlalchemy import update
 
+from bot.app.options import updated
+from bot.app.permissions import profile, require_membership
+from bot.app.routes import Request, Routes
+from bot.app.signals import ChannelLost, ChannelMoved
+from bot.app.transaction import Tx
 from bot.coaching.steering import with_own_zone
 from bot.errors import Refusal
+from bot.jobs.rooms import channel_name
 from bot.pools.closing import close_old_teams
 from bot.pools.erasure import KEPT_AFTER_LEAVING, plan_expiry
-from bot.pools.lookup import (
+from bot.pools.messages import pool_button, show_progress
+from bot.pools.periods import QUORUM, close_period
+from bot.pools.queries import (
     coming_period,
     current_period,
     may_organise,
     next_number,
     pool_in,
-    refuse_particulars,
+    refuse_arguments,
     require_organising,
 )
-from bot.pools.notices import pool_button, show_progress
-from bot.pools.periods import QUORUM, close_period
 from bot.pools.roster import forming_key, read_roster
 from bot.pools.settings import (
     DEFAULTS,
@@ -28,15 +34,9 @@ from bot.pools.settings import (
     settings_of,
 )
 from bot.pools.timing import plan_asking, set_schedule
-from bot.slack.access import profile, require_membership
 from bot.slack.api import Rejected
 from bot.slack.blocks import Message, Modal, Reply, message
-from bot.slack.options import updated
-from bot.slack.rooms import channel_name
-from bot.slack.routes import Request, Routes
-from bot.slack.signals import ChannelLost, ChannelMoved
 from bot.slack.text import when
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.pools import Member, Pool, PoolTeam
 
@@ -70,7 +70,10 @@ def start(tx: Tx, request: Request) -> Message:
 def _new_pool(tx: Tx, request: Request, stopped: Pool | None) -> Pool:
     """One that was stopped lately keeps what it learnt, but not its settings."""
     try:
-        channel = tx.ask("conversations.info", channel=request.channel, include_num_members=True).get("channel") or {}
+        channel = (
+            tx.fetch_and_rerun("conversations.info", channel=request.channel, include_num_members=True).get("channel")
+            or {}
+        )
     except Rejected:
         channel = {}
     if channel.get("num_members", 0) > LARGEST_POOL + 1:  # the bot is one of them
@@ -151,7 +154,7 @@ def _is_a_person(tx: Tx, user: str) -> bool:
 @routes.command("pool stop", "", "End the pool, and close its teams", anywhere=True)
 def stop(tx: Tx, request: Request) -> Message | None:
     pool = require_organising(tx, request)
-    refuse_particulars(request, "`pool stop` ends this whole pool at once, so I've left it on. Type it alone for that.")
+    refuse_arguments(request, "`pool stop` ends this whole pool at once, so I've left it on. Type it alone for that.")
     was_running = pool.state == "running"
     _set_state(tx, pool, "stopped")
     if period := current_period(tx, pool):
@@ -179,7 +182,7 @@ def _set_state(tx: Tx, pool: Pool, state: str) -> None:
 
 
 @routes.on(ChannelLost)
-def pause_when_shut_out(tx: Tx, lost: ChannelLost) -> None:
+def pause_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
     pool = pool_in(tx, lost.channel)
     if pool and pool.state == "running":
         _set_state(tx, pool, "paused")

@@ -5,14 +5,14 @@ from statistics import fmean
 
 from sqlalchemy import delete, func, insert, select, update
 
-from bot.pools.lookup import current_period, teams_of
-from bot.pools.notices import TEAMS_ON_A_PAGE, page_of_teams, team_lines, until
+from bot.app.transaction import Tx
+from bot.pools.membership import count_silences
+from bot.pools.messages import TEAMS_ON_A_PAGE, page_of_teams, team_lines, until
 from bot.pools.opening import open_teams, report_progress
+from bot.pools.queries import current_period, teams_of
 from bot.pools.settings import LARGEST_TEAM, settings_of
-from bot.pools.taking_part import count_silences
 from bot.pools.timing import set_schedule
 from bot.slack.blocks import message
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.pools import Period, PoolTeam, Rating, Seat
 

@@ -5,9 +5,12 @@ from datetime import timedelta
 from sqlalchemy import select
 from sqlalchemy.orm import selectinload
 
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.pools.daytime import is_daytime, reminder_time
-from bot.pools.lookup import (
+from bot.pools.messages import pool_button, until
+from bot.pools.queries import (
     IS_HERE,
     current_period,
     find_member,
@@ -16,14 +19,11 @@ from bot.pools.lookup import (
     require_pool,
     seat_of,
 )
-from bot.pools.notices import pool_button, until
 from bot.pools.settings import settings_of
 from bot.slack import blocks
 from bot.slack.arguments import choose
 from bot.slack.blocks import Message, Replace, button, message
-from bot.slack.routes import Request, Routes
 from bot.slack.text import count
-from bot.slack.transaction import Tx
 from bot.store.tables.pools import Member, Period, PoolTeam, Rating, Seat
 
 routes = Routes()

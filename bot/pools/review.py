@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.errors import Refusal
-from bot.pools import discretion
-from bot.pools.discretion import WHY_REFUSED, pairs_in
+from bot.pools import avoid_requests
+from bot.pools.avoid_requests import WHY_REFUSED, pairs_in
 from bot.pools.forming import draw_again
-from bot.pools.lookup import coming_period, people_to_place, refuse_particulars, require_organising
-from bot.pools.notices import page_of_teams, pool_button, show_progress
+from bot.pools.messages import page_of_teams, pool_button, show_progress
 from bot.pools.periods import publish, without_leavers
+from bot.pools.queries import coming_period, people_to_place, refuse_arguments, require_organising
 from bot.pools.settings import settings_of
 from bot.slack import blocks
 from bot.slack.blocks import Message, Modal, Reply, message
-from bot.slack.routes import Request, Routes
 from bot.slack.text import MENTION, count
-from bot.slack.transaction import Tx
 from bot.store.tables.pools import Period
 
 routes = Routes()
@@ -72,7 +72,7 @@ def publish_draft(tx: Tx, request: Request) -> Message:
     period.requested_by = request.user
     is_whole = teams and sum(map(len, teams)) == len(people)
     breaks_a_rule = bool(pairs_in(teams or []) & pairs_in(settings_of(period.pool).get("apart", [])))
-    if teams and is_whole and not breaks_a_rule and not discretion.is_overtaken(tx, period, teams):
+    if teams and is_whole and not breaks_a_rule and not avoid_requests.is_outdated(tx, period, teams):
         publish(tx, period, teams)
         return message(f"Published. The teams are in <#{period.pool.channel}>.")
     period.draft = None
@@ -85,7 +85,7 @@ def publish_draft(tx: Tx, request: Request) -> Message:
 @routes.command("pool redraw", anywhere=True)
 def redraw(tx: Tx, request: Request) -> Message:
     period, _ = _require_draft(tx, request)
-    refuse_particulars(request, "`pool redraw` takes no settings. Change them first with `/robot pool settings`.")
+    refuse_arguments(request, "`pool redraw` takes no settings. Change them first with `/robot pool settings`.")
     if period.draws >= MOST_DRAFTS:
         raise Refusal(
             f"I show at most {MOST_DRAFTS} drafts a period, since comparing many could give private answers away. "
@@ -118,9 +118,9 @@ def swap(tx: Tx, request: Request) -> Message:
     settings = settings_of(period.pool)
     if (new - old) & pairs_in(settings.get("apart", [])) or (old - new) & pairs_in(settings.get("together", [])):
         raise Refusal("That goes against whom you asked to keep apart or together. Change the pool's settings first.")
-    if not discretion.allows(tx, period.pool, new - old):  # not a Refusal, which would roll the verdict back
+    if not avoid_requests.allows(tx, period.pool, new - old):  # not a Refusal, which would roll the verdict back
         return message(f"I can't make that swap. {WHY_REFUSED} You could try another, or redraw.")
-    discretion.allow_return(tx, period, old - new)
+    avoid_requests.allow_return(tx, period, old - new)
     period.draft, period.version = after, period.version + 1
     shown = _draft(period, lead="Swapped. ")
     if request.text:

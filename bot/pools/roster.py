@@ -7,13 +7,13 @@ from functools import partial
 
 from sqlalchemy import ColumnElement, and_, select, update
 
-from bot.pools.lookup import pool_in
+from bot.app.routes import Routes
+from bot.app.signals import ChannelLost
+from bot.app.transaction import Tx
+from bot.jobs.work import RetryLater, Work
+from bot.pools.queries import pool_in
 from bot.pools.survey import welcome
 from bot.slack.api import Rejected, next_cursor
-from bot.slack.routes import Routes
-from bot.slack.signals import ChannelLost
-from bot.slack.transaction import Tx
-from bot.slack.work import Later, Work
 from bot.store.tables.base import Json
 from bot.store.tables.pools import Member, Pool
 
@@ -46,7 +46,7 @@ def _saved_pages(work: Work, method: str, **arguments: object) -> Iterator[Json]
             if rejection.code != "invalid_cursor" or not work.job.payload.get("cursor"):
                 raise
             work.save(cursor=None)  # it expired during a long wait
-            raise Later(1) from None
+            raise RetryLater(1) from None
         yield page
         cursor = next_cursor(page)
         work.save(cursor=cursor, is_paged=not cursor, pages=work.job.payload.get("pages", 0) + 1)

@@ -2,12 +2,12 @@
 
 from datetime import datetime, timedelta
 
+from bot.app.transaction import Tx
 from bot.coaching.learning import learner_for
+from bot.coaching.queries import latest_season
 from bot.coaching.schedule import parse_schedule
 from bot.coaching.seasons import end_season, start_season
 from bot.coaching.settings import MOST_ROUNDS
-from bot.coaching.teams import latest_season
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.pools import Pool
 
@@ -26,7 +26,7 @@ def coach_team(tx: Tx, pool: Pool, channel: str, people: list[str]) -> None:
             return
         end_season(tx, last)
     # The organiser is seldom in the channel, and somebody there must be able to steer.
-    steerer = last.started_by if last and last.started_by in people else tx.chance.choice(people)
+    steerer = last.started_by if last and last.started_by in people else tx.rng.choice(people)
     lead = "I'll also help you find how you work best together." if not last else "I'll build on what I learnt here."
     lead += f" <@{steerer}> can pause me or change my settings."
     structure = learner_for(tx, last).recommend().structure if last else None

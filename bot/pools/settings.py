@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
+from bot.app.options import YES_NO, Option, describe, inputs, read_options, whole_number
 from bot.coaching.schedule import checked_schedule
 from bot.coaching.settings import ZONE
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.arguments import Arguments
-from bot.slack.options import YES_NO, Option, describe, inputs, read_options, whole_number
 from bot.slack.text import MENTION, listed
 from bot.store.tables.base import Json
 from bot.store.tables.pools import Pool

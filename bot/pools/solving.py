@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 from numpy.typing import NDArray
 
-from bot.pools.discretion import Pair, pairs_in
+from bot.pools.avoid_requests import Pair, pairs_in
 from bot.store.tables.base import Json
 from engine.matching import Infeasible, Matcher, partition, team_sizes
 
@@ -28,7 +28,7 @@ class RulesClash(Exception):
 
 
 @dataclass(frozen=True, repr=False)
-class Order:
+class DrawRequest:
     """What one draw is asked for. Its rules name only people who are to be placed."""
 
     offsets: dict[str, float | None]  # the people to place, each with their hours from UTC
@@ -41,7 +41,7 @@ class Order:
 
 
 @dataclass(frozen=True, repr=False)
-class Past:
+class PoolHistory:
     ratings: list[dict[Pair, float]]  # a period each, oldest first
     teams: list[Teams]  # of the last few periods, newest first
     picks: dict[str, list[str]]
@@ -49,7 +49,7 @@ class Past:
     staying: set[str]  # still in the channel, whether or not they are placed this time
 
 
-def forced_pairs(order: Order) -> set[Pair]:
+def forced_pairs(order: DrawRequest) -> set[Pair]:
     """Pairs that the organiser's rules put together without naming them, as "A not with C, B not with C" can."""
     if not (order.apart or order.together):
         return set()
@@ -61,7 +61,7 @@ def forced_pairs(order: Order) -> set[Pair]:
     return forced if len(teams) > 1 else set()
 
 
-def _any_teams(order: Order, rng: np.random.Generator) -> Teams:
+def _any_teams(order: DrawRequest, rng: np.random.Generator) -> Teams:
     """Random teams that keep the organiser's rules, made with no knowledge of any answer."""
     everyone = list(order.offsets)
     people = [everyone[row] for row in rng.permutation(len(everyone))]
@@ -76,7 +76,7 @@ def _any_teams(order: Order, rng: np.random.Generator) -> Teams:
     return [[people[row] for row in np.flatnonzero(labels == team)] for team in range(len(sizes))]
 
 
-def draw(order: Order, past: Past) -> Teams | None:
+def draw(order: DrawRequest, past: PoolHistory) -> Teams | None:
     """The teams, sorted so that their order says nothing. None if the wishes cannot be kept: why not is private."""
     people, settings = list(order.offsets), order.settings
     is_stable = settings["prefer"] == "stability" and bool(past.teams)
@@ -102,7 +102,7 @@ def _among(groups: Iterable[Iterable[str]], people: Mapping[str, object]) -> Tea
     return [group for group in present if len(group) > 1]
 
 
-def _replayed(order: Order, past: Past) -> Matcher[str]:
+def _replayed(order: DrawRequest, past: PoolHistory) -> Matcher[str]:
     """Each person enters with their first rating and, if they have gone, leaves after their last."""
     periods = order.periods_left and len(past.ratings) + order.periods_left
     matcher: Matcher[str] = Matcher([], order.settings["strategy"], periods)
@@ -121,7 +121,7 @@ def _replayed(order: Order, past: Past) -> Matcher[str]:
     return matcher
 
 
-def _bonus(order: Order, past: Past) -> NDArray[np.float64] | None:
+def _bonus(order: DrawRequest, past: PoolHistory) -> NDArray[np.float64] | None:
     costs = [(order.rejected, _FOR_A_REDRAW)] if order.rejected else []
     if order.settings["prefer"] == "variety":
         costs += [(teams, _FOR_VARIETY * _FADING**age) for age, teams in enumerate(past.teams)]

@@ -2,17 +2,17 @@
 
 from sqlalchemy import ColumnElement, func, select
 
+from bot.app.routes import Request, Routes, Viewer
+from bot.app.transaction import Tx
 from bot.errors import Refusal
-from bot.pools import lookup
-from bot.pools.notices import page_of_teams, pool_button, until
+from bot.pools import queries
+from bot.pools.messages import page_of_teams, pool_button, until
 from bot.pools.periods import HIGHEST_SHOWN, LOWEST_SHOWN, QUORUM
 from bot.pools.ratings import unrated
 from bot.pools.settings import DEFAULTS, describe_settings, mentions, settings_of
 from bot.slack import blocks
 from bot.slack.blocks import Message, button, message
-from bot.slack.routes import Request, Routes, Viewer
 from bot.slack.text import count, when
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.pools import Member, Period, Pool, Rating
 
@@ -25,14 +25,14 @@ _POOLS_AT_HOME = 10
 @routes.command("pool status", "", "Show your team, and to the organiser how it is going", anywhere=True)
 @routes.command("pool", anywhere=True)
 def status(tx: Tx, request: Request) -> Message:
-    return blocks.of_blocks(_status(tx, lookup.require_pool(tx, request), request.user))
+    return blocks.of_blocks(_status(tx, queries.require_pool(tx, request), request.user))
 
 
 @routes.status
 def pool_section(tx: Tx, request: Request) -> list[Json]:
-    if (pool := lookup.pool_in(tx, request.channel)) and pool.state != "stopped":
+    if (pool := queries.pool_in(tx, request.channel)) and pool.state != "stopped":
         return _status(tx, pool, request.user)
-    if team := lookup.team_in(tx, request.channel):
+    if team := queries.team_in(tx, request.channel):
         return _own_part(tx, team.period.pool, request.user, f"*Pool of <#{team.period.pool.channel}>*")
     offer = "I can also split this channel's people into teams, and form better ones each time."
     return [blocks.section(offer, button("Start a pool", "pool.start.form"))]
@@ -40,21 +40,21 @@ def pool_section(tx: Tx, request: Request) -> list[Json]:
 
 @routes.command("pool teams", anywhere=True)
 def show_teams(tx: Tx, request: Request) -> Message:
-    pool = lookup.require_pool(tx, request)
-    if request.channel != pool.channel and not lookup.may_organise(tx, pool, request.user):
-        lookup.require_member(tx, request)
-    if not (period := lookup.current_period(tx, pool)):
+    pool = queries.require_pool(tx, request)
+    if request.channel != pool.channel and not queries.may_organise(tx, pool, request.user):
+        queries.require_member(tx, request)
+    if not (period := queries.current_period(tx, pool)):
         raise Refusal("There are no teams yet. The organiser forms them with `/robot pool form`.")
-    teams = list(lookup.teams_of(tx, period).values())
+    teams = list(queries.teams_of(tx, period).values())
     lines, turns = page_of_teams(pool, teams, request.arguments.options.get("page"), "teams")
     return message("\n".join([f"*Teams for period {period.number}*, {until(pool)}.", *lines]), *turns)
 
 
 def _status(tx: Tx, pool: Pool, user: str) -> list[Json]:
-    people = _count(tx, lookup.taking_part(pool, lookup.next_number(tx, pool)))
+    people = _count(tx, queries.taking_part(pool, queries.next_number(tx, pool)))
     heading = f"*Pool of <#{pool.channel}>*, organised by <@{pool.organiser}>. {count(people, 'person', 'people')} in."
     shown = _own_part(tx, pool, user, heading)
-    return shown + _organisers_part(tx, pool) if lookup.may_organise(tx, pool, user) else shown
+    return shown + _organisers_part(tx, pool) if queries.may_organise(tx, pool, user) else shown
 
 
 def _count(tx: Tx, *conditions: ColumnElement[bool]) -> int:
@@ -62,9 +62,9 @@ def _count(tx: Tx, *conditions: ColumnElement[bool]) -> int:
 
 
 def _own_part(tx: Tx, pool: Pool, user: str, heading: str) -> list[Json]:
-    period, member = lookup.current_period(tx, pool), lookup.find_member(tx, pool, user)
+    period, member = queries.current_period(tx, pool), queries.find_member(tx, pool, user)
     lines, buttons = [heading, _stage(tx, pool, period)], []
-    if seat := lookup.seat_of(tx, period, user):
+    if seat := queries.seat_of(tx, period, user):
         team, waiting = seat.team, unrated(tx, seat)
         has_channel = team.home == "channel" and team.state == "open" and not seat.refusal
         place = f", in <#{team.channel}>" if has_channel else ""
@@ -75,7 +75,7 @@ def _own_part(tx: Tx, pool: Pool, user: str, heading: str) -> list[Json]:
     if period:
         buttons.append(pool_button(pool, "All teams", "teams"))
     if member and not member.left_at:
-        if absence := _absence(member, lookup.next_number(tx, pool)):
+        if absence := _absence(member, queries.next_number(tx, pool)):
             lines.append(absence)
             buttons.append(pool_button(pool, "Join again", "join"))
         else:
@@ -93,7 +93,7 @@ def _absence(member: Member, number: int) -> str:
 
 def _stage(tx: Tx, pool: Pool, period: Period | None) -> str:
     parts = [f"This is period {period.number}." if period else "There are no teams yet."]
-    coming = lookup.coming_period(tx, pool)
+    coming = queries.coming_period(tx, pool)
     if pool.state == "paused":
         parts.append("The pool is paused until `/robot pool start` is typed in its channel.")
     elif period and period.state == "opening":
@@ -107,11 +107,11 @@ def _stage(tx: Tx, pool: Pool, period: Period | None) -> str:
 
 def _organisers_part(tx: Tx, pool: Pool) -> list[Json]:
     period, coming, number = (
-        lookup.current_period(tx, pool),
-        lookup.coming_period(tx, pool),
-        lookup.next_number(tx, pool),
+        queries.current_period(tx, pool),
+        queries.coming_period(tx, pool),
+        queries.next_number(tx, pool),
     )
-    here = (Member.pool_id == pool.id, lookup.IS_HERE)
+    here = (Member.pool_id == pool.id, queries.IS_HERE)
     surveyed = _count(tx, *here, Member.surveyed_at.is_not(None))
     lines = ["*For the organiser*", f"{surveyed} of {_count(tx, *here)} in the channel have answered the survey."]
     if resting := _count(tx, *here, Member.choice == "rested"):
@@ -149,7 +149,7 @@ def _trend(tx: Tx, pool: Pool) -> list[str]:
 
 @routes.home
 def my_pools(tx: Tx, viewer: Viewer) -> list[Json]:
-    pools = lookup.pools_of(tx, viewer.user)
+    pools = queries.pools_of(tx, viewer.user)
     shown = [blocks.header("Your pools")]
     for pool in pools[:_POOLS_AT_HOME]:
         text, *buttons = _own_part(tx, pool, viewer.user, f"*<#{pool.channel}>*")

@@ -2,14 +2,14 @@
 
 from sqlalchemy import delete
 
+from bot.app.options import Option, inputs, read_options
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.errors import Refusal
-from bot.pools.lookup import require_member
-from bot.pools.notices import pool_button
+from bot.pools.messages import pool_button
+from bot.pools.queries import require_member
 from bot.slack import blocks
 from bot.slack.blocks import Message, Modal, button, message
-from bot.slack.options import Option, inputs, read_options
-from bot.slack.routes import Request, Routes
-from bot.slack.transaction import Tx
 from bot.store.tables.pools import Pool, Wish
 
 routes = Routes()

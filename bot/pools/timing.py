@@ -2,8 +2,8 @@
 
 from datetime import timedelta
 
+from bot.app.transaction import Tx
 from bot.coaching.schedule import parse_schedule
-from bot.slack.transaction import Tx
 from bot.store.tables.pools import Period, Pool
 
 _LONGEST_LEAD = timedelta(days=3)  # so a week that ends on Monday asks on Friday

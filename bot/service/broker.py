@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from bot.app.runtime import Runtime
 from bot.errors import Refusal
-from bot.slack.runner import THREADS
-from bot.slack.runtime import Runtime
+from bot.jobs.runner import THREADS
 from bot.store import jobs
 
 _log = logging.getLogger(__name__)

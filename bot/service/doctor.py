@@ -13,17 +13,17 @@ from sqlalchemy.orm import Session
 
 from bot.errors import Refusal
 from bot.game.boards import load_boards
+from bot.install.installation import identify, no_answer, sealed_tokens
 from bot.service import failed_jobs
-from bot.service.assembly import vault_of
 from bot.service.manifest import missing_scopes
+from bot.service.startup import vault_of
 from bot.settings import Settings, load_settings, read_env_file
-from bot.slack.api import BAD_TOKEN, Rejected, SlackError, sorted_failures, web_client
-from bot.slack.installation import identify, no_answer, sealed_tokens
+from bot.slack.api import BAD_TOKEN, Rejected, SlackError, classify_errors, web_client
 from bot.store.database import Database
 from bot.store.schema import describe, is_current, is_missing, usable
 from bot.store.tables.installations import Installed
 
-_PATIENCE_SECONDS = 5
+_TIMEOUT_SECONDS = 5
 _NEW_SCOPES = "Paste the output of `coordination-robot manifest` into the app's App Manifest page"
 
 
@@ -87,7 +87,7 @@ def _app_token(settings: Settings) -> Iterator[Finding]:
     if not settings.slack_app_token:
         return
     try:
-        with sorted_failures():  # it only hands out an address, so a running bot loses no events
+        with classify_errors():  # it only hands out an address, so a running bot loses no events
             web_client(settings.slack_api_url).apps_connections_open(app_token=settings.slack_app_token)
     except SlackError as error:
         if not isinstance(error, Rejected) and error.code not in BAD_TOKEN:
@@ -104,7 +104,7 @@ def _client(settings: Settings) -> Iterator[Finding]:
     if not (settings.slack_client_id and settings.slack_client_secret):
         return
     try:
-        with sorted_failures():
+        with classify_errors():
             web_client(settings.slack_api_url).oauth_v2_access(
                 client_id=settings.slack_client_id, client_secret=settings.slack_client_secret, code="doctor"
             )
@@ -147,7 +147,7 @@ def _contents(db: Session, settings: Settings) -> Iterator[Finding]:
     stale = [token for token in tokens if not vault.is_under_first_key(token)]
     try:
         for token in stale:
-            vault.open(token)
+            vault.decrypt(token)
     except Refusal as refusal:
         yield Finding("FAIL", "stored tokens", str(refusal))
         return
@@ -178,7 +178,7 @@ def _broker(settings: Settings) -> Iterator[Finding]:
         ) from None
     from kombu.exceptions import OperationalError
 
-    patience = {"socket_connect_timeout": _PATIENCE_SECONDS, "socket_timeout": _PATIENCE_SECONDS}
+    patience = {"socket_connect_timeout": _TIMEOUT_SECONDS, "socket_timeout": _TIMEOUT_SECONDS}
     try:
         with Celery(set_as_current=False).connection(settings.broker_url, transport_options=patience) as broker:
             broker.ensure_connection(max_retries=0)

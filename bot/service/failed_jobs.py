@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, func, select, update
 from sqlalchemy.orm import Session
 
 from bot.errors import Refusal
-from bot.slack.installation import afresh
+from bot.install.installation import retry_values
 from bot.store.tables.core import Job
 
 HEADINGS = ("id", "failed (UTC)", "workspace", "kind", "lane", "tries", "error")
@@ -36,4 +36,4 @@ def latest(db: Session, chosen: ColumnElement[bool], most: int) -> Sequence[Sequ
 
 
 def retry(db: Session, chosen: ColumnElement[bool], now: datetime) -> int:
-    return db.connection().execute(update(Job).where(chosen).values(afresh(now))).rowcount
+    return db.connection().execute(update(Job).where(chosen).values(retry_values(now))).rowcount

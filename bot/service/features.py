@@ -1,9 +1,11 @@
 """Everything that the bot listens to."""
 
 from bot import coaching, pools, study
+from bot.app import channels, commands
+from bot.app.routes import Routes
 from bot.game import play, rounds
-from bot.slack import catch_up, channels, commands, delivery, home, uninstall
-from bot.slack.routes import Routes
+from bot.install import uninstall
+from bot.jobs import catch_up, delivery, home
 
 
 def all_routes() -> Routes:

@@ -6,10 +6,10 @@ from functools import partial
 
 from sqlalchemy import ColumnElement, delete, exists, select
 
-from bot.slack.installation import lock_installation
-from bot.slack.runtime import Runtime
-from bot.slack.transaction import Tx
-from bot.slack.uninstall import CHECK_TOKEN
+from bot.app.runtime import Runtime
+from bot.app.transaction import Tx
+from bot.install.installation import lock_installation
+from bot.install.uninstall import CHECK_TOKEN
 from bot.store.tables.base import Owned
 from bot.store.tables.core import Job, Receipt, Workspace
 from bot.store.tables.installations import Installed
@@ -24,7 +24,7 @@ _CHECKS_AT_ONCE = 1000
 _ROWS_AT_ONCE = 2000  # so that no transaction holds up a request
 
 
-def tidy(runtime: Runtime) -> None:
+def clean_up(runtime: Runtime) -> None:
     now = runtime.clock()
     _prune(runtime, Job, (Job.state == "failed") & (Job.failed_at < now - FAILED_JOBS_KEPT))
     _prune(runtime, Receipt, Receipt.created_at < now - RECEIPTS_KEPT)

@@ -11,7 +11,7 @@ from pathlib import PurePath
 _STANDARD = {*vars(logging.makeLogRecord({})), "message"}
 _MOST_ALIKE_A_MINUTE = 30
 # They speak up whenever work has to queue or a call fails, which the metrics and our own lines show better.
-_FRETFUL = ("apscheduler", "waitress.queue", "slack_sdk.web", "slack_sdk.webhook")
+_NOISY = ("apscheduler", "waitress.queue", "slack_sdk.web", "slack_sdk.webhook")
 
 
 class JsonFormatter(logging.Formatter):
@@ -68,7 +68,7 @@ def configure_logging() -> None:
     handler.addFilter(_Repeats())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("bot").setLevel(logging.INFO)
-    for name in _FRETFUL:
+    for name in _NOISY:
         logging.getLogger(name).setLevel(logging.CRITICAL)
     # Python itself would print these two, text and all.
     logging.captureWarnings(True)

@@ -8,10 +8,10 @@ from prometheus_client.registry import Collector
 from sqlalchemy import func, select
 from sqlalchemy.exc import SQLAlchemyError
 
+from bot.app.runtime import Runtime
 from bot.coaching.signals import RoundOpened
-from bot.slack.metrics import COUNTED, ROUNDS
-from bot.slack.runner import THREADS
-from bot.slack.runtime import Runtime
+from bot.jobs.runner import THREADS
+from bot.metrics import COUNTED, ROUNDS
 from bot.store.database import Database
 from bot.store.tables.core import Job, Workspace
 

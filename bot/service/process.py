@@ -8,10 +8,10 @@ from typing import Self
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from bot.service.assembly import build_runtime
+from bot.app.runtime import Runtime
 from bot.service.metrics import count_rounds
+from bot.service.startup import build_runtime
 from bot.settings import Settings
-from bot.slack.runtime import Runtime
 
 _log = logging.getLogger(__name__)
 

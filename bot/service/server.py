@@ -7,22 +7,22 @@ import time
 from contextlib import ExitStack
 from functools import partial
 
-from bot.service.assembly import build_app
+from bot.jobs.catch_up import note_outage
+from bot.jobs.runner import THREADS, Runner
 from bot.service.broker import Dispatcher, celery_app
-from bot.service.housekeeping import tidy
+from bot.service.housekeeping import clean_up
 from bot.service.logs import configure_logging
 from bot.service.metrics import database_answers, metrics_page
 from bot.service.process import RENEW_SECONDS, Ticks, service_runtime
 from bot.service.socket_mode import SocketMode
+from bot.service.startup import build_app
 from bot.service.web import HttpServer, wsgi_app
 from bot.settings import Settings
-from bot.slack.catch_up import note_outage
-from bot.slack.runner import THREADS, Runner
 
 _log = logging.getLogger(__name__)
 
 _TICK_SECONDS = 0.5
-_JOBS_PATIENCE_SECONDS = 4  # with the requests' three, under the ten that Docker allows
+_JOBS_TIMEOUT_SECONDS = 4  # with the requests' three, under the ten that Docker allows
 
 
 class Server:
@@ -56,7 +56,7 @@ class Server:
             note_outage(self._runtime)  # before any overdue deadline can run
             self._start_jobs(ticks)
             ticks.every(1, self._catch_up_after_outage)
-            ticks.every(3600, partial(tidy, self._runtime))
+            ticks.every(3600, partial(clean_up, self._runtime))
             self._has_started = True
             mode = "socket" if self._socket else "http"
             _log.info("serving", extra={"mode": mode, "host": self._settings.host, "port": http.port})
@@ -100,7 +100,7 @@ class Server:
             self._dispatcher.stop()
         for runner in self._runners.values():
             runner.stop()
-        until = time.monotonic() + _JOBS_PATIENCE_SECONDS
+        until = time.monotonic() + _JOBS_TIMEOUT_SECONDS
         for runner in self._runners.values():
             runner.join(until)
 

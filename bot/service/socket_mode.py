@@ -11,7 +11,7 @@ from slack_sdk.socket_mode.request import SocketModeRequest
 
 from bot.errors import Refusal
 from bot.service.web import time_ack
-from bot.slack.api import BAD_TOKEN, Rejected, SlackError, sorted_failures
+from bot.slack.api import BAD_TOKEN, Rejected, SlackError, classify_errors
 
 
 class SocketMode:
@@ -28,7 +28,7 @@ class SocketMode:
 
     def connect(self) -> None:
         try:
-            with sorted_failures():  # asked here, because the SDK would sleep through a rate limit
+            with classify_errors():  # asked here, because the SDK would sleep through a rate limit
                 self._client.wss_uri = self._app.client.apps_connections_open(app_token=self._client.app_token)["url"]
         except SlackError as error:
             if isinstance(error, Rejected) or error.code in BAD_TOKEN:

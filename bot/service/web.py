@@ -15,7 +15,7 @@ from slack_bolt.adapter.wsgi.http_response import WsgiHttpResponse
 from waitress import create_server, wasyncore
 
 from bot.errors import Refusal
-from bot.slack.metrics import ACK_SECONDS
+from bot.metrics import ACK_SECONDS
 
 LARGEST_REQUEST_BYTES = 1_000_000
 _INSTALLATION = ("/slack/install", "/slack/oauth_redirect")

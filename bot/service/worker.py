@@ -8,13 +8,13 @@ from contextlib import ExitStack
 from functools import partial
 
 from bot.errors import Refusal
+from bot.jobs.runner import THREADS, Runner
 from bot.service.broker import TASK, broker_queue, celery_app
 from bot.service.logs import configure_logging
 from bot.service.metrics import database_answers, metrics_page
 from bot.service.process import RENEW_SECONDS, Ticks, service_runtime
 from bot.service.web import HttpServer, wsgi_app
 from bot.settings import Settings
-from bot.slack.runner import THREADS, Runner
 
 _log = logging.getLogger(__name__)
 

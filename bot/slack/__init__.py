@@ -1,1 +1,1 @@
-"""Plumbing between Slack and the features."""
+"""Slack's own formats, and the client for its Web API."""

@@ -13,7 +13,7 @@ from urllib.request import HTTPSHandler, OpenerDirector, Request, build_opener
 from slack_sdk import WebClient, WebhookClient
 from slack_sdk.errors import SlackApiError
 
-from bot.slack.metrics import SLACK_ERRORS
+from bot.metrics import SLACK_ERRORS
 from bot.store.tables.base import Json
 
 Clock = Callable[[], datetime]
@@ -21,7 +21,7 @@ Clock = Callable[[], datetime]
 TIMEOUT_SECONDS = 10  # under a job's lease, so a call has ended before anyone can take its job over
 _LONGEST_RETRY_AFTER = 86_400
 # Slack may or may not have acted on these.
-_PASSING = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
+_TRANSIENT = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
 BAD_TOKEN = {"invalid_auth", "not_authed", "token_revoked", "token_expired", "account_inactive"}
 
 
@@ -114,7 +114,7 @@ class Slack:
             raise RateLimited(wait)
         arguments = {key: value for key, value in arguments.items() if value is not None}
         try:
-            with _counted(method), sorted_failures():
+            with _counted(method), classify_errors():
                 if any(isinstance(value, dict | list) for value in arguments.values()):
                     response = self._client.api_call(method, json=arguments)
                 else:  # most reading methods take no JSON
@@ -140,7 +140,7 @@ class Slack:
                 return
 
     def respond(self, response_url: str, body: Json) -> None:
-        with _counted("response_url"), sorted_failures():
+        with _counted("response_url"), classify_errors():
             hook = WebhookClient(response_url, timeout=TIMEOUT_SECONDS, ssl=tls(), retry_handlers=[])
             response = hook.send_dict(body)
             if response.status_code != 200:
@@ -148,7 +148,7 @@ class Slack:
 
     def send_file(self, upload_url: str, content: bytes) -> None:
         request = Request(upload_url, content, {"Content-Type": "application/octet-stream"})
-        with _counted("upload"), sorted_failures():
+        with _counted("upload"), classify_errors():
             _opener().open(request, timeout=TIMEOUT_SECONDS).close()
 
 
@@ -166,7 +166,7 @@ def _counted(method: str) -> Iterator[None]:
 
 
 @contextmanager
-def sorted_failures() -> Iterator[None]:
+def classify_errors() -> Iterator[None]:
     try:
         yield
     except SlackApiError as error:
@@ -185,6 +185,6 @@ def _failure(status: int, code: str, headers: Json) -> SlackError:
     if status == 429 or code in ("ratelimited", "rate_limited"):
         wait = next((str(value) for name, value in headers.items() if name.lower() == "retry-after"), "")
         return RateLimited(min(max(int(wait), 1), _LONGEST_RETRY_AFTER) if wait.isdecimal() else 30)
-    if status >= 500 or code in _PASSING or code in BAD_TOKEN or code == "unreadable_reply":
+    if status >= 500 or code in _TRANSIENT or code in BAD_TOKEN or code == "unreadable_reply":
         return Unreachable(code)  # a bad token too: the operator can mend it, and nothing should be lost
     return Rejected(code)

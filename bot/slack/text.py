@@ -21,10 +21,10 @@ def escape(text: str) -> str:
 def plain(markup: str) -> str:
     """What the writer typed. A mention of a person stays `<@U…>`, since only that says who is meant."""
     text = _TOKEN.sub(_as_typed, markup).replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
-    return tidy(text)
+    return normalize_spaces(text)
 
 
-def tidy(text: str) -> str:
+def normalize_spaces(text: str) -> str:
     return _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text))
 
 
@@ -39,7 +39,7 @@ def _as_typed(token: re.Match[str]) -> str:
     return label or (target if kind in ("tel:", "mailto:") else kind + target)
 
 
-def spoken_lines(message: Json) -> list[str]:
+def own_lines(message: Json) -> list[str]:
     """The lines that a message's author says themselves: no quotations, code blocks or link previews."""
     parts = [message.get("text") or ""]
     is_from_app = message.get("bot_id") or not message.get("user")

@@ -74,7 +74,7 @@ class Database:
         with Session(self._reader) as session:
             yield session
 
-    def glance(self, look: Callable[[Session], _Result]) -> _Result:
+    def read_quickly(self, look: Callable[[Session], _Result]) -> _Result:
         """`reading`, for every message: the session is kept open, since opening one costs more than a lookup by key."""
         try:
             session = self._kept.pop()

@@ -58,7 +58,7 @@ def _claiming(ready: Select[int]) -> Executable:
 
 
 _CLAIM = _claiming(_READY)
-_IS_ANOTHERS = Job.workspace_id.not_in(bindparam("passing_over", expanding=True))
+_IS_ANOTHERS = Job.workspace_id.not_in(bindparam("excluding", expanding=True))
 _CLAIM_OF_OTHERS = _claiming(_READY.where(_IS_ANOTHERS | (Job.state == "running")))
 _HELD = (Job.id == bindparam("job")) & (Job.claim == bindparam("token"))
 _FINISH = delete(Job).where(_HELD)
@@ -86,14 +86,14 @@ def cancel(db: Session, workspace_id: str, key: str) -> None:
     db.connection().execute(_CANCEL, {"workspace": workspace_id, "name": key})
 
 
-def claim(db: Session, queue: str, now: datetime, most: int, passing_over: Collection[str] = ()) -> list[Claimed]:
+def claim(db: Session, queue: str, now: datetime, most: int, excluding: Collection[str] = ()) -> list[Claimed]:
     """Lease due jobs that are first in their lane, the longest due first.
 
     Of the workspaces passed over it takes only what a dead process left, which has waited long enough.
     """
     arguments = {"of_queue": queue, "now": now, "most": most, "until": now + LEASE, "token": uuid4().hex}
-    if passing_over:
-        rows = db.connection().execute(_CLAIM_OF_OTHERS, arguments | {"passing_over": list(passing_over)})
+    if excluding:
+        rows = db.connection().execute(_CLAIM_OF_OTHERS, arguments | {"excluding": list(excluding)})
     else:
         rows = db.connection().execute(_CLAIM, arguments)
     return sorted((Claimed(*row) for row in rows), key=lambda job: job.id)

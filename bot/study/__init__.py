@@ -1,6 +1,6 @@
 """Studies: the lobby, the conditions and the analysis."""
 
-from bot.slack.routes import Routes
+from bot.app.routes import Routes
 from bot.study import closing, dropouts, enrolment, forming, guards, lobby, organising, results, status, survey, teams
 
 # The help lists commands in this order.

@@ -2,16 +2,16 @@
 
 from datetime import timedelta
 
+from bot.app.routes import Routes
+from bot.app.signals import ChannelLost, ChannelMoved
+from bot.app.transaction import Tx
 from bot.game.play import abandon
 from bot.slack.blocks import message
-from bot.slack.routes import Routes
-from bot.slack.signals import ChannelLost, ChannelMoved
 from bot.slack.text import count
-from bot.slack.transaction import Tx
 from bot.store.tables.study import Participant, Study
-from bot.study.lookup import IN_LOBBY, UNDER_WAY, participants, running_study
+from bot.study.messages import debriefing, tell_organiser
+from bot.study.queries import IN_LOBBY, UNDER_WAY, participants, running_study
 from bot.study.signals import TeamSettled
-from bot.study.wording import debriefing, tell_organiser
 
 routes = Routes()
 
@@ -75,7 +75,7 @@ def end_if_done(tx: Tx, study: Study) -> None:
 
 
 @routes.on(ChannelLost)
-def close_when_shut_out(tx: Tx, lost: ChannelLost) -> None:
+def close_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
     if study := running_study(tx, lost.channel):
         if invitation := tx.posted(f"study:{study.id}"):
             tx.db.delete(invitation)  # and so nothing more is posted there

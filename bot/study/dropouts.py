@@ -2,20 +2,20 @@
 
 from contextlib import suppress
 
+from bot.app.routes import Request, Routes
+from bot.app.signals import ChannelLost, ForgetPerson
+from bot.app.transaction import Tx
 from bot.coaching.picks import prompt_manager
 from bot.coaching.signals import RoundOpened
 from bot.errors import Refusal
-from bot.pools.lookup import ONLY_YOURSELF, refuse_particulars
+from bot.jobs.work import Work
+from bot.pools.queries import ONLY_YOURSELF, refuse_arguments
 from bot.slack.api import Rejected
 from bot.slack.blocks import Message, command_button, message
-from bot.slack.routes import Request, Routes
-from bot.slack.signals import ChannelLost, ForgetPerson
-from bot.slack.transaction import Tx
-from bot.slack.work import Work
 from bot.store.tables.base import Json
 from bot.store.tables.study import Participant, Study, StudyTeam
 from bot.study.closing import step_away
-from bot.study.lookup import IN_LOBBY, members, playing_in, season_of, taking_part
+from bot.study.queries import IN_LOBBY, members, playing_in, season_of, taking_part
 from bot.study.teams import add_note, drop
 
 routes = Routes()
@@ -25,7 +25,7 @@ _FEWEST = 2
 
 @routes.command("study leave", "", "Leave the study", anywhere=True)
 def leave(tx: Tx, request: Request) -> Message | None:
-    refuse_particulars(request, ONLY_YOURSELF)
+    refuse_arguments(request, ONLY_YOURSELF)
     if (team := playing_in(tx, request.channel)) and team.task == "own":
         if request.state.get("team") != team.id:
             text = "That takes the whole team out of the study and ends its season. It can't join this study again."
@@ -52,7 +52,7 @@ def withdraw(tx: Tx, participant: Participant, *, is_in_channel: bool = True) ->
         tx.enqueue("study.remove", {"channel": season.team.channel, "person": participant.person})
     was_manager = season.manager == participant.person
     if rest and participant.person in (season.manager, season.started_by):
-        season.manager = season.started_by = tx.chance.choice(rest)
+        season.manager = season.started_by = tx.rng.choice(rest)
     if len(rest) < _FEWEST:
         drop(tx, team, "too_few", "Someone has left, and that leaves too few for a team, so this is the end.")
         return

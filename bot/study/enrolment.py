@@ -2,22 +2,22 @@
 
 from collections.abc import Sequence
 
+from bot.app.options import Option, inputs, read_options, whole_number
+from bot.app.permissions import require_membership
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
+from bot.coaching.queries import find_team, open_season
 from bot.coaching.settings import TEAM_OPTIONS, settings_of
 from bot.coaching.steering import with_own_zone
-from bot.coaching.teams import find_team, open_season
 from bot.errors import Refusal
 from bot.slack import blocks
-from bot.slack.access import require_membership
 from bot.slack.blocks import Modal, Reply, button, message
-from bot.slack.options import Option, inputs, read_options, whole_number
-from bot.slack.routes import Request, Routes
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Season, Team
 from bot.store.tables.study import Study, StudyTeam
-from bot.study.lookup import may_organise, open_studies, places_left, playing_in, running_study
+from bot.study.messages import enrolment_notice, tell_organiser
+from bot.study.queries import may_organise, open_studies, places_left, playing_in, running_study
 from bot.study.teams import add_team, begin
-from bot.study.wording import enrolment_notice, tell_organiser
 
 routes = Routes()
 

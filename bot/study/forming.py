@@ -5,23 +5,23 @@ from contextlib import suppress
 
 from sqlalchemy import select
 
-from bot.coaching.teams import open_season
+from bot.app.routes import Routes
+from bot.app.transaction import Tx
+from bot.coaching.queries import open_season
+from bot.jobs.rooms import GONE, Room, open_room
+from bot.jobs.work import Work
 from bot.slack.api import Rejected
 from bot.slack.blocks import message
-from bot.slack.rooms import GONE, Room, open_room
-from bot.slack.routes import Routes
 from bot.slack.text import listed
-from bot.slack.transaction import Tx
-from bot.slack.work import Work
 from bot.store.tables.base import Json
 from bot.store.tables.game import Game
 from bot.store.tables.study import Participant, Study, StudyTeam
 from bot.study.closing import step_away
-from bot.study.lookup import members, participants, places_left
+from bot.study.messages import join_button, tell_organiser
+from bot.study.queries import members, participants, places_left
 from bot.study.settings import longest_wait
 from bot.study.signals import TeamSettled
 from bot.study.teams import add_team, begin
-from bot.study.wording import join_button, tell_organiser
 
 routes = Routes()
 
@@ -86,7 +86,7 @@ def _start(tx: Tx, team: StudyTeam, people: Sequence[Participant], channel: str)
         f"Welcome, {listed(f'<@{name}>' for name in names)}. You're a team! Talk each clue over here: the first answer "
         "counts for all of you. Please don't compare notes with other teams until the study is over."
     )
-    begin(tx, team, channel, tx.chance.choice(names), _GAME_SETTINGS, lead)
+    begin(tx, team, channel, tx.rng.choice(names), _GAME_SETTINGS, lead)
 
 
 def _rule_out_boards(tx: Tx, people: Sequence[str], channel: str) -> None:

@@ -6,17 +6,17 @@ Of the coach's and the game's commands, what is not listed is refused, so a late
 from dataclasses import replace
 
 from bot import coaching
+from bot.app.options import inputs, read_options
+from bot.app.permissions import is_admin
+from bot.app.routes import Handler, Request, Routes
+from bot.app.transaction import Tx
 from bot.coaching.settings import TEAM_OPTIONS, season_settings, settings_of
 from bot.errors import Refusal
 from bot.game import rounds
-from bot.slack.access import is_admin
 from bot.slack.blocks import Modal, Reply
-from bot.slack.options import inputs, read_options
-from bot.slack.routes import Handler, Request, Routes
 from bot.slack.text import listed
-from bot.slack.transaction import Tx
 from bot.store.tables.study import StudyTeam
-from bot.study.lookup import playing_in, season_of, taking_part
+from bot.study.queries import playing_in, season_of, taking_part
 
 routes = Routes()
 

@@ -1,18 +1,18 @@
 """From opting in, through the practice board, to waiting for teammates."""
 
+from bot.app.permissions import profile
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.game.play import GameOver, deal, possible_points
-from bot.slack.access import profile
 from bot.slack.blocks import Message, Reply, command_button, message
-from bot.slack.routes import Request, Routes
 from bot.slack.text import count, when
-from bot.slack.transaction import Tx
 from bot.store.tables.study import Participant, Study
 from bot.study.closing import keep_open, step_away
 from bot.study.forming import match, start_waiting
-from bot.study.lookup import NO_STUDY, participants, places_left, study_meant, taking_part
+from bot.study.messages import join_button, lobby_post, tell_organiser
+from bot.study.queries import NO_STUDY, participants, places_left, study_meant, taking_part
 from bot.study.settings import duration, longest_wait
-from bot.study.wording import join_button, lobby_post, tell_organiser
 
 routes = Routes()
 

@@ -1,23 +1,23 @@
 """The commands that start, adjust and stop a study."""
 
+from bot.app.options import describe, inputs, read_changes, read_options, updated
+from bot.app.permissions import profile, require_membership
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.game.boards import load_boards
 from bot.slack import blocks
-from bot.slack.access import profile, require_membership
 from bot.slack.arguments import choose
 from bot.slack.blocks import Message, Modal, Reply, command_button, message
-from bot.slack.options import describe, inputs, read_changes, read_options, updated
-from bot.slack.routes import Request, Routes
 from bot.slack.text import count
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.study import Study
 from bot.study.closing import close_lobby, keep_open
 from bot.study.forming import match
-from bot.study.lookup import UNDER_WAY, choices_on_offer, open_studies, playing_in, require_organising, running_study
+from bot.study.messages import lobby_post
+from bot.study.queries import UNDER_WAY, choices_on_offer, open_studies, playing_in, require_organising, running_study
 from bot.study.settings import ADJUSTABLE, DEFAULTS, OPTIONS
 from bot.study.teams import close_if_full, drop
-from bot.study.wording import lobby_post
 
 routes = Routes()
 

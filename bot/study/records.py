@@ -12,7 +12,7 @@ from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Season, Team
 from bot.store.tables.core import Workspace
 from bot.store.tables.study import Participant, Study, StudyTeam
-from bot.study.lookup import choices_on_offer
+from bot.study.queries import choices_on_offer
 from bot.study.survey import published_totals
 
 

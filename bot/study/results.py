@@ -1,13 +1,13 @@
 """A study's results in Slack, for an organiser who has no terminal."""
 
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.errors import Refusal
+from bot.jobs.work import Work
 from bot.slack.blocks import Message, message
-from bot.slack.routes import Request, Routes
 from bot.slack.text import escape
-from bot.slack.transaction import Tx
-from bot.slack.work import Work
 from bot.store.tables.study import Study
-from bot.study.lookup import may_organise, study_meant
+from bot.study.queries import may_organise, study_meant
 from bot.study.records import team_records
 from bot.study.survey import published_totals
 

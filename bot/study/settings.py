@@ -3,10 +3,10 @@
 import re
 from datetime import timedelta
 
+from bot.app.options import YES_NO, Option, whole_number
 from bot.coaching.settings import ALL_POLICIES, MOST_ROUNDS
 from bot.errors import Refusal
 from bot.slack.arguments import choose
-from bot.slack.options import YES_NO, Option, whole_number
 from bot.slack.text import clip, count
 from bot.store.tables.base import Json
 from bot.store.tables.study import Study

@@ -4,18 +4,18 @@ from collections import Counter
 
 from sqlalchemy import func, select
 
+from bot.app.options import describe
+from bot.app.permissions import require_membership
+from bot.app.routes import Request, Routes, Viewer
+from bot.app.transaction import Tx
 from bot.slack import blocks
-from bot.slack.access import require_membership
 from bot.slack.blocks import Message, button, command_button, message
-from bot.slack.options import describe
-from bot.slack.routes import Request, Routes, Viewer
 from bot.slack.text import count
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.study import Participant, Study
 from bot.study.enrolment import enrol_button, may_enrol
 from bot.study.lobby import waiting_for
-from bot.study.lookup import latest_study, may_organise, open_studies, playing_in, running_study, taking_part
+from bot.study.queries import latest_study, may_organise, open_studies, playing_in, running_study, taking_part
 from bot.study.settings import OPTIONS
 
 routes = Routes()

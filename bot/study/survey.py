@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import timedelta
 
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.slack.blocks import Replace, Reply, button, message
-from bot.slack.routes import Request, Routes
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.study import Participant, Study, StudyTeam
-from bot.study.lookup import season_of
+from bot.study.queries import season_of
 from bot.study.signals import TeamSettled
 
 routes = Routes()

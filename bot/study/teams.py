@@ -5,26 +5,26 @@ from datetime import timedelta
 
 from sqlalchemy import func, select
 
+from bot.app.options import updated
+from bot.app.routes import Routes
+from bot.app.signals import ChannelLost
+from bot.app.transaction import Tx
+from bot.coaching.queries import ensure_team
 from bot.coaching.seasons import end_season, start_season
 from bot.coaching.settings import DEFAULTS, settings_of
 from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonResumed
-from bot.coaching.teams import ensure_team
 from bot.game.play import GameOver
 from bot.slack.blocks import message
-from bot.slack.options import updated
-from bot.slack.routes import Routes
-from bot.slack.signals import ChannelLost
 from bot.slack.text import when
-from bot.slack.transaction import Tx
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round
 from bot.store.tables.study import Participant, Study, StudyTeam
 from bot.study import survey
 from bot.study.allocation import next_condition
 from bot.study.closing import close_lobby, keep_open, step_away
-from bot.study.lookup import choices_on_offer, members, playing_in, season_of, team_of
+from bot.study.messages import join_button, tell_organiser
+from bot.study.queries import choices_on_offer, members, playing_in, season_of, team_of
 from bot.study.signals import TeamSettled
-from bot.study.wording import join_button, tell_organiser
 
 routes = Routes()
 
@@ -50,7 +50,7 @@ def begin(tx: Tx, team: StudyTeam, channel: str, started_by: str, options: Json,
     """Draw the condition, and open Round 0. Lobby teams and enrolled ones are balanced separately."""
     study, home = team.study, ensure_team(tx, channel)
     given = [other.condition for other in study.teams if other.task == team.task and other.state != "void"]
-    team.condition = next_condition(study.settings["conditions"], given, tx.chance)
+    team.condition = next_condition(study.settings["conditions"], given, tx.rng)
     now = updated(settings_of(tx.workspace, home), options)
     fixed = _SHARED | {key: now.get(key) or DEFAULTS[key] for key in ("better", "combine", "ends")}
     team.settings_before = {key: home.settings.get(key) for key in fixed if key not in options}
@@ -133,7 +133,7 @@ def check_on_team(tx: Tx, team_id: int, is_final: bool) -> None:
 
 
 @routes.on(ChannelLost)
-def drop_when_shut_out(tx: Tx, lost: ChannelLost) -> None:
+def drop_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
     """An enrolled team is only paused: it can invite the bot back."""
     if (team := playing_in(tx, lost.channel)) and team.task == "game":
         drop(tx, team, "channel_lost", None)

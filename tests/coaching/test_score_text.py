@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 
 from bot.coaching.score_text import Reading, checked_template, read_score
 from bot.errors import Refusal
-from bot.slack.text import number, spoken_lines
+from bot.slack.text import number, own_lines
 from tests.helpers import public_data
 
 
 def read(text, template=None):
-    return read_score(spoken_lines({"user": "U1", "text": text}), template)
+    return read_score(own_lines({"user": "U1", "text": text}), template)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_score_that_cannot_be_taken_is_refused_with_its_cause(text, cause):
 
 def test_real_chatter_holds_no_score():
     lines = public_data("slack-chatter.jsonl").read_text(encoding="utf-8").splitlines()
-    assert {read_score(spoken_lines(json.loads(line))) for line in lines} == {None}
+    assert {read_score(own_lines(json.loads(line))) for line in lines} == {None}
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from wsgiref.util import setup_testing_defaults
 
 from sqlalchemy import select
 
-from bot.service.assembly import build_app
+from bot.service.startup import build_app
 from bot.service.web import wsgi_app
 from bot.store.database import Database
 from bot.store.tables import Base

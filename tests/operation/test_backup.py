@@ -12,8 +12,8 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import inspect, text
 
 from bot.demo.stage import ManualClock, Stage
-from bot.demo.workspace import LocalSlack
 from bot.resources import MIGRATIONS
+from bot.simulator import LocalSlack
 from bot.store import backup
 from bot.store.database import Database
 from bot.store.schema import migrate, revision_of

@@ -7,8 +7,8 @@ from copy import deepcopy
 import pytest
 from slack_sdk.signature import SignatureVerifier
 
-from bot.demo.workspace import signed_request
-from bot.slack.access import is_admin
+from bot.app.permissions import is_admin
+from bot.simulator import signed_request
 from bot.slack.api import Installation
 from bot.store.tables import Base
 from tests.helpers import play, rounds_opened, scores

@@ -4,9 +4,9 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from bot.service.housekeeping import RECEIPTS_KEPT, tidy
+from bot.jobs.catch_up import LONGEST_GAP
+from bot.service.housekeeping import RECEIPTS_KEPT, clean_up
 from bot.slack.blocks import message
-from bot.slack.catch_up import LONGEST_GAP
 from tests.operation.hosting import contents
 
 
@@ -49,7 +49,7 @@ def test_failed_jobs_go_after_30_days_and_receipts_after_45(stage, acme, team, f
 
     def left_after(days):
         stage.wait(days=days)
-        tidy(stage.runtime)
+        clean_up(stage.runtime)
         stage.settle()
         stored = contents(database_url)
         return [job["state"] for job in stored["jobs"]], [row["key"] for row in stored.get("receipts", ())]

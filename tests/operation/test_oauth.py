@@ -3,9 +3,9 @@
 import pytest
 from sqlalchemy import event, text
 
-from bot.demo.workspace.methods import TOKENLESS
 from bot.errors import Refusal
-from bot.service.assembly import build_app, build_runtime
+from bot.service.startup import build_app, build_runtime
+from bot.simulator.methods import TOKENLESS
 from tests.helpers import rounds_opened
 from tests.operation.hosting import KEY, NEW_KEY, come_back, contents, install, request, set_out, web_of
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from bot.service.assembly import build_runtime
-from bot.service.housekeeping import tidy
+from bot.service.housekeeping import clean_up
+from bot.service.startup import build_runtime
 from bot.slack.blocks import message
 from tests.helpers import rounds_opened, scores
 from tests.operation.hosting import contents, install
@@ -48,7 +48,7 @@ def test_any_notice_stops_all_work_at_once(bot, slack, acme, database_url, order
     notices, calls = uninstall_unheard(slack, acme), len(slack.calls)
     assert all(slack.redeliver(notices[name]).ok for name in order)
     bot.wait(days=20)
-    tidy(bot.runtime)
+    clean_up(bot.runtime)
     bot.settle()
     stored = contents(database_url)
     assert len(slack.calls) == calls
@@ -69,8 +69,8 @@ def test_a_quiet_workspace_is_asked_daily(hosted, slack, acme, globex):
     hosted.wait(hours=25)
     asked = len(slack.calls_to("auth.test"))
     for _ in range(3):
-        tidy(hosted.runtime)
-        tidy(hosted.runtime)
+        clean_up(hosted.runtime)
+        clean_up(hosted.runtime)
         hosted.wait(hours=1)
     assert len(slack.calls_to("auth.test")) == asked + 2
     assert (is_installed(hosted, acme), is_installed(hosted, globex)) == (True, False)
@@ -134,10 +134,10 @@ def test_a_job_added_as_the_app_was_removed_runs_after_a_reinstallation(hosted, 
 def test_the_data_is_deleted_after_30_days(bot, acme, database_url):
     acme.revoke_token()
     bot.wait(days=29.9)
-    tidy(bot.runtime)
+    clean_up(bot.runtime)
     assert contents(database_url)["scores"]
     bot.wait(days=0.2)
-    tidy(bot.runtime)
+    clean_up(bot.runtime)
     assert contents(database_url) == {}
 
 
@@ -149,7 +149,7 @@ def test_deletion_spares_other_workspaces_and_one_that_came_back(hosted, slack, 
     hosted.wait(days=29)
     reinstall(hosted, acme)
     hosted.wait(days=2)
-    tidy(hosted.runtime)
+    clean_up(hosted.runtime)
     assert {row["id"] for row in contents(database_url)["workspaces"]} == {acme.id, globex.id}
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from bot.pools import discretion
+from bot.pools import avoid_requests
 from tests.pools.support import Classroom
 
 
@@ -20,4 +20,4 @@ def classroom(stage, acme):
 @pytest.fixture
 def decoys(monkeypatch):
     """Sets the chance of a decoy refusal."""
-    return lambda chance: monkeypatch.setattr(discretion, "DECOY_CHANCE", chance)
+    return lambda chance: monkeypatch.setattr(avoid_requests, "DECOY_CHANCE", chance)

@@ -9,9 +9,9 @@ import pytest
 from sqlalchemy import event
 
 from bot.demo.stage import ManualClock, Stage
-from bot.demo.workspace import LocalSlack
 from bot.service.export import as_csv, export_teams
 from bot.service.logs import JsonFormatter
+from bot.simulator import LocalSlack
 from bot.store.tables.pools import Member, Rating, Seat, Wish
 from tests.pools.support import Classroom, are_together
 
@@ -112,7 +112,7 @@ def test_an_accepted_swap_can_always_be_undone(classroom, decoys):
 
 
 def test_about_one_harmless_request_in_five_is_refused(classroom, stage, acme):
-    from bot.pools.discretion import allows
+    from bot.pools.avoid_requests import allows
     from bot.store.tables.pools import Pool
 
     room = classroom(2, "")

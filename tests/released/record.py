@@ -12,7 +12,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from bot.demo.stage import ManualClock, Stage
-from bot.demo.workspace import LocalSlack, Message
+from bot.simulator import LocalSlack, Message
 from bot.store.backup import back_up
 from tests.study.support import export, join, open_clue, play_board, room_of
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from benchmarks.service.processes import Deployment
-from bot.demo.workspace import LocalSlack
+from bot.simulator import LocalSlack
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 from sqlalchemy import update
 
+from bot.app.runtime import real_time
 from bot.service.export import export_teams
-from bot.slack.runtime import real_time
 from bot.store.tables.core import Job
 from tests.helpers import rounds_opened
 

@@ -5,9 +5,9 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select
 
+from bot.jobs.catch_up import note_outage
+from bot.jobs.work import run_job
 from bot.slack.blocks import message
-from bot.slack.catch_up import note_outage
-from bot.slack.work import run_job
 from bot.store import jobs
 from bot.store.tables.coaching import Season
 from bot.store.tables.core import Job

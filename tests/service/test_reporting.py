@@ -29,7 +29,7 @@ def test_a_librarys_line_says_where_and_what_kind_but_none_of_its_words():
 
 
 def test_our_own_line_keeps_its_fields_but_not_the_exceptions_text():
-    line = logged("bot.slack.work", "job failed", job=12)
+    line = logged("bot.jobs.work", "job failed", job=12)
     assert "swordfish" not in line
     assert json.loads(line).items() >= {"message": "job failed", "job": 12}.items()
     assert ".logged:" in json.loads(line)["stack"]

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from bot.slack import runner
-from bot.slack.runner import Leases
+from bot.jobs import runner
+from bot.jobs.runner import Leases
 from bot.store import jobs
 from bot.store.tables.core import Job, Workspace
 

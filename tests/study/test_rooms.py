@@ -2,8 +2,8 @@
 
 import pytest
 
-from bot.slack import rooms
-from bot.slack.rooms import channel_name
+from bot.jobs import rooms
+from bot.jobs.rooms import channel_name
 from tests.helpers import rounds_opened
 from tests.study.support import AGREE, join, last_dm, play_board, room_of, study_teams
 

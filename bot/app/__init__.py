@@ -1,0 +1,1 @@
+"""The framework that features plug into: routes, permissions and transactions."""

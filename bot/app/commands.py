@@ -1,0 +1,80 @@
+"""Finds the handler for what follows `/robot`, and answers `/robot` alone and `/robot help`."""
+
+from dataclasses import replace
+
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
+from bot.errors import Refusal
+from bot.slack import blocks
+from bot.slack.arguments import nearest, parse_arguments
+from bot.slack.blocks import Message, Reply, command_button, message
+from bot.slack.text import clip, escape, listed
+
+routes = Routes()
+
+LONGEST_COMMAND = 8000
+
+
+def run_command(tx: Tx, request: Request, text: str) -> Reply:
+    if len(text) > LONGEST_COMMAND:
+        raise Refusal(f"That is over {LONGEST_COMMAND} characters. Please send it in smaller parts.")
+    words = text.split(maxsplit=2)
+    names = [word.lower().strip("-—–*_`.!") for word in words[:2]]
+    if not words:
+        return _overview(tx, request) if _is_channel(request.channel) else show_help(tx, request)
+    commands = tx.routes.commands
+    verb = " ".join(names) if " ".join(names) in commands else names[0]
+    if verb == names[0] and (swapped := " ".join(reversed(names))) != verb and swapped in commands:
+        return message(f"Did you mean `/robot {swapped}`?", command_button(f"Yes, {swapped}", swapped))
+    rest = "".join(text.split(maxsplit=len(verb.split()))[len(verb.split()) :])
+    arguments = parse_arguments(rest)
+    has_verbs_of_its_own = any(other.startswith(f"{verb} ") for other in commands)
+    if verb not in commands or (has_verbs_of_its_own and arguments.words):
+        return _offer_nearest(tx, names, words, has_verbs_of_its_own)
+    if not commands[verb].anywhere and not _is_channel(request.channel):
+        raise Refusal(
+            f"`/robot {verb}` works in a team's channel. Add me to one with `/invite @coordination-robot`, "
+            "and try it there."
+        )
+    return tx.routes.guarded(verb, commands[verb].handler)(tx, replace(request, arguments=arguments, text=rest))
+
+
+def _is_channel(channel: str) -> bool:
+    return bool(channel) and not channel.startswith("D")
+
+
+def _offer_nearest(tx: Tx, names: list[str], words: list[str], is_group: bool) -> Message:
+    known = [verb.split() for verb in tx.routes.commands]
+    first = names[0] if is_group else nearest(names[0], {verb[0] for verb in known})
+    seconds = [verb[1] for verb in known if verb[0] == first and len(verb) > 1]
+    second = nearest(names[1], seconds) if len(names) > 1 else None
+    typed = escape(clip(" ".join(words[: 2 if is_group else 1]), 60))
+    if is_group and not second:
+        return message(f"After `/robot {first}` comes {listed((f'`{verb}`' for verb in seconds), 'or')}.")
+    if not first:
+        return message(f"I don't know “{typed}”. `/robot help` lists what I can do.", command_button("Help", "help"))
+    guess = f"{first} {second}" if second else first
+    corrected = " ".join([guess, *words[len(guess.split()) :]])
+    buttons = [command_button(f"Yes, {guess}", corrected)] if len(corrected) < 900 else []
+    return message(f"I don't know “{typed}”. Did you mean `/robot {guess}`?", *buttons)
+
+
+def _overview(tx: Tx, request: Request) -> Message:
+    return blocks.of_blocks([block for section in tx.routes.status_sections for block in section(tx, request)])
+
+
+@routes.command("help", anywhere=True)
+def show_help(tx: Tx, request: Request) -> Message:
+    lines = [
+        f"`{' '.join(filter(None, ['/robot', verb, escape(command.usage)]))}`  {command.summary}"
+        for verb, command in tx.routes.commands.items()
+        if command.summary
+    ]
+    opening = "I help a team find how it works best, and help people find whom to work with."
+    text = "\n".join([f"{opening} `/robot` alone shows what can be done next.", "", *lines])
+    return message(text)
+
+
+@routes.action("command")
+def press_command_button(tx: Tx, request: Request) -> Reply:
+    return run_command(tx, request, request.state.get("command", ""))

@@ -1,0 +1,129 @@
+"""One workspace's transaction. All that it says to Slack is written as job rows, and leaves after the commit."""
+
+import json
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, TypeVar
+from uuid import uuid4
+
+from sqlalchemy import Select, bindparam, insert, select
+from sqlalchemy.orm import Session
+
+from bot.slack.api import Installation, Rejected
+from bot.slack.blocks import Message
+from bot.store import jobs
+from bot.store.tables.base import Json, Owned
+from bot.store.tables.core import Posted, Receipt, Workspace
+
+if TYPE_CHECKING:
+    from bot.app.runtime import Runtime
+
+_Row = TypeVar("_Row", bound=Owned)
+_ADD_RECEIPT = insert(Receipt)
+_RECEIPT = select(Receipt.id).where(Receipt.workspace_id == bindparam("workspace"), Receipt.key == bindparam("name"))
+
+
+class RerunNeeded(Exception):
+    """Raised by `Tx.fetch_and_rerun`: the transaction is rolled back, Slack is asked, and it runs again."""
+
+    def __init__(self, question: str, method: str, arguments: Json) -> None:
+        super().__init__(method)
+        self.question, self.method, self.arguments = question, method, arguments
+
+
+class Tx:
+    """It holds the workspace's lock, so nothing else changes the workspace's rows meanwhile. Keep it short."""
+
+    def __init__(
+        self,
+        runtime: "Runtime",
+        db: Session,
+        workspace: Workspace,
+        installation: Installation,
+        answers: dict[str, Json | Rejected],
+    ) -> None:
+        self.db = db
+        self.workspace = workspace
+        self.installation = installation
+        self.now = runtime.clock()
+        self.routes = runtime.routes
+        self.settings = runtime.settings
+        self.rng = runtime.rng
+        self.reply_url: str | None = None  # reaches the person who asked, should a post be refused
+        self.queues: set[str] = set()  # those that have new work
+        self.emitted: list[object] = []
+        self._answers = answers
+
+    def add(self, row: _Row) -> _Row:
+        """Store a new row in this workspace. It has its id on return."""
+        row.workspace_id = self.workspace.id
+        self.db.add(row)
+        self.db.flush()
+        return row
+
+    def get(self, table: type[_Row], row_id: object) -> _Row | None:
+        """A row by its id, if it is this workspace's. Use it for every id that comes from a button or a job."""
+        row = self.db.get(table, row_id) if isinstance(row_id, int) else None
+        return row if row and row.workspace_id == self.workspace.id else None
+
+    def select(self, table: type[_Row]) -> Select[_Row]:
+        return select(table).where(table.workspace_id == self.workspace.id)
+
+    def first_time(self, key: str) -> bool:
+        """True once for each key, for as long as receipts are kept."""
+        connection = self.db.connection()
+        if connection.scalar(_RECEIPT, {"workspace": self.workspace.id, "name": key}):
+            return False
+        connection.execute(_ADD_RECEIPT, {"workspace_id": self.workspace.id, "key": key, "created_at": self.now})
+        return True
+
+    def emit(self, signal: object) -> None:
+        self.emitted.append(signal)
+        for receiver in self.routes.signals.get(type(signal), ()):
+            receiver(self, signal)
+
+    def fetch_and_rerun(self, method: str, **arguments: Any) -> Json:
+        """Slack's answer to a reading call, fetched without holding the transaction open. May raise `Rejected`."""
+        question = json.dumps([method, arguments], sort_keys=True)
+        if question not in self._answers:
+            raise RerunNeeded(question, method, arguments)
+        if isinstance(answer := self._answers[question], Rejected):
+            raise answer
+        return answer
+
+    def enqueue(
+        self,
+        kind: str,
+        payload: Json | None = None,
+        *,
+        lane: str | None = None,
+        at: datetime | None = None,
+        key: str | None = None,
+    ) -> None:
+        """Add a job. With `at` it is a deadline; with `key` it replaces the job of that key, if there is one."""
+        queue = self.routes.jobs[kind].queue
+        row = {"kind": kind, "payload": payload or {}, "lane": lane, "key": key, "queue": queue}
+        times = {"created_at": self.now, "run_at": at or self.now}
+        jobs.add(self.db, {"workspace_id": self.workspace.id} | row | times)
+        if not at or at <= self.now:
+            self.queues.add(queue)
+
+    def cancel(self, key: str) -> None:
+        jobs.cancel(self.db, self.workspace.id, key)
+
+    def post(self, place: str, message: Message, *, thread: str | None = None, ref: str | None = None) -> None:
+        """Post exactly once, in order, to a channel or to a person's DM. `ref` names the post for later."""
+        payload = {"body": message.as_json(), "mark": uuid4().hex, "thread": thread, "ref": ref}
+        self.enqueue("post", payload | {"reply_url": self.reply_url}, lane=place)
+
+    def update(self, place: str, ref: str, message: Message) -> None:
+        self.enqueue("update", {"ref": ref, "body": message.as_json()}, lane=place)
+
+    def post_ephemeral(self, channel: str, user: str, message: Message, *, thread: str | None = None) -> None:
+        """Show a message to one person in a channel."""
+        self.enqueue("whisper", {"user": user, "body": message.as_json(), "thread": thread}, lane=channel)
+
+    def refresh_home(self, user: str) -> None:
+        self.enqueue("home", {"user": user}, key=f"home:{user}")
+
+    def posted(self, ref: str) -> Posted | None:
+        return self.db.scalar(self.select(Posted).where(Posted.ref == ref))

@@ -1,0 +1,69 @@
+"""Finds a channel's team and season, and checks who may steer them."""
+
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import contains_eager, joinedload
+
+from bot.app.permissions import is_admin, require_membership
+from bot.app.routes import Request
+from bot.app.transaction import Tx
+from bot.errors import Refusal
+from bot.store.tables.coaching import Season, Team
+
+_IN_CHANNEL = (Team.workspace_id == bindparam("workspace"), Team.channel == bindparam("channel"))
+_TEAM = select(Team).where(*_IN_CHANNEL)
+_LATEST_SEASON = (
+    select(Season).join(Season.team).options(contains_eager(Season.team)).where(*_IN_CHANNEL).order_by(Season.id.desc())
+).limit(1)
+_WITH_ROUNDS = _LATEST_SEASON.options(joinedload(Season.rounds))
+
+
+def find_team(tx: Tx, channel: str) -> Team | None:
+    return tx.db.scalar(_TEAM, {"workspace": tx.workspace.id, "channel": channel})
+
+
+def ensure_team(tx: Tx, channel: str) -> Team:
+    return find_team(tx, channel) or tx.add(Team(channel=channel))
+
+
+def latest_season(tx: Tx, channel: str) -> Season | None:
+    return tx.db.scalar(_LATEST_SEASON, {"workspace": tx.workspace.id, "channel": channel})
+
+
+def latest_season_with_rounds(tx: Tx, channel: str) -> Season | None:
+    return tx.db.scalars(_WITH_ROUNDS, {"workspace": tx.workspace.id, "channel": channel}).unique().one_or_none()
+
+
+def open_season(tx: Tx, channel: str) -> Season | None:
+    season = latest_season(tx, channel)
+    return season if season and season.is_open else None
+
+
+def require_season(tx: Tx, request: Request, *, or_ended: bool = False) -> Season:
+    season = latest_season(tx, request.channel)
+    if season and (season.is_open or or_ended):
+        return season
+    require_membership(tx, request.channel)
+    raise Refusal("No season is running in this channel. Start one with `/robot start`.")
+
+
+def require_steering(tx: Tx, request: Request, *, or_ended: bool = False) -> Season:
+    season = require_season(tx, request, or_ended=or_ended)
+    if request.user != season.started_by and not is_admin(tx, request.user):
+        raise Refusal("Sorry, only the person who started this season or a workspace admin can do that.")
+    return season
+
+
+def require_running(season: Season) -> Season:
+    if season.state == "paused":
+        raise Refusal("This season is paused. `/robot resume` carries on.")
+    return season
+
+
+def require_team_steering(tx: Tx, request: Request) -> Team:
+    """For what outlasts a season, such as settings and pins: admins may set them before the first."""
+    if latest_season(tx, request.channel):
+        return require_steering(tx, request, or_ended=True).team
+    require_membership(tx, request.channel)
+    if not is_admin(tx, request.user):
+        raise Refusal("Sorry, before a first season only a workspace admin can do that. `/robot start` makes it yours.")
+    return ensure_team(tx, request.channel)

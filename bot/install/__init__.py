@@ -1,0 +1,1 @@
+"""Installation, OAuth, stored tokens and uninstallation."""

@@ -1,0 +1,1 @@
+"""Runs the job table, and holds the jobs that every feature uses."""

@@ -1,0 +1,153 @@
+"""Runs one claimed job, and settles its row whatever happens."""
+
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any, TypeVar
+
+from sqlalchemy.orm import Session
+
+from bot.app.runtime import Runtime
+from bot.app.transaction import Tx
+from bot.metrics import JOB_RUNS
+from bot.slack.api import TIMEOUT_SECONDS, Installation, RateLimited, Rejected, SlackError, Unreachable
+from bot.store import jobs
+from bot.store.database import is_outage
+
+_log = logging.getLogger(__name__)
+_Result = TypeVar("_Result")
+
+_TRIES_WHEN_UNREACHABLE = 300  # about a day
+_TRIES_WHEN_BROKEN = 4
+_LONGEST_WAIT_SECONDS = 300
+_FRESH_SECONDS = 2
+
+
+class RetryLater(Exception):
+    """Raised by a job to run again after a wait. Its lane waits with it."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+
+
+class _LeaseLost(Exception):
+    """The job was cancelled, replaced or taken over."""
+
+
+class Work:
+    """What a job's handler works with."""
+
+    def __init__(self, runtime: Runtime, job: jobs.Claimed, installation: Installation) -> None:
+        self.runtime = runtime
+        self.job = job
+        self.installation = installation
+        self.slack = runtime.slack(installation)
+        self.is_finished = False
+        self._confirmed = time.monotonic()
+
+    @property
+    def place(self) -> str:
+        """The channel or person whose lane this job is in."""
+        assert self.job.lane
+        return self.job.lane
+
+    def confirm(self) -> None:
+        """Call just before a step that must not happen twice: a stalled process may have lost its lease."""
+        if time.monotonic() - self._confirmed > _FRESH_SECONDS:
+            self.save()
+
+    def save(self, **progress: Any) -> None:
+        """Add to the payload, so that a later try can go on from here."""
+        with self.runtime.database.writing() as db:
+            self._renew(db, progress)
+
+    def transact(self, change: Callable[[Tx], _Result], **progress: Any) -> _Result:
+        """A transaction part-way through the job, which saves `progress` with it."""
+
+        def guarded(tx: Tx) -> _Result:
+            self._renew(tx.db, progress)
+            return change(tx)
+
+        return self.runtime.transact(self.installation, guarded)
+
+    def finish(self, change: Callable[[Tx], object] | None = None) -> None:
+        """End the job, and make `change` in the same transaction, so that it happens exactly once."""
+
+        def guarded(tx: Tx) -> None:
+            if jobs.finish(tx.db, self.job) and change:
+                change(tx)
+
+        # Should a power cut undo this, the job is still claimed, and so runs again in doubt.
+        if change:
+            self.runtime.transact(self.installation, guarded, durable=False)
+        else:
+            with self.runtime.database.writing(durable=False) as db:
+                jobs.finish(db, self.job)
+        self.is_finished = True
+
+    def _renew(self, db: Session, progress: dict[str, Any]) -> None:
+        self.job = replace(self.job, payload=self.job.payload | progress)
+        if not jobs.change(db, self.job, payload=self.job.payload, run_at=self.runtime.clock() + jobs.LEASE):
+            raise _LeaseLost
+        self._confirmed = time.monotonic()
+
+
+def run_job(runtime: Runtime, job: jobs.Claimed) -> None:
+    try:
+        _attempt(runtime, job)
+        outcome = "done"
+    except _LeaseLost:
+        outcome = "cancelled"
+    except (RetryLater, RateLimited) as delay:
+        _settle(runtime, job, delay.seconds)
+        outcome = "postponed"
+    except Exception as error:
+        code = error.code if isinstance(error, SlackError) else type(error).__name__
+        wait = _wait_after(error, job.failures)
+        _log.warning(
+            "job failed" if wait is None else "job will be tried again",
+            extra={"job": job.id, "kind": job.kind, "workspace": job.workspace_id, "error": code},
+            exc_info=not isinstance(error, SlackError),
+        )
+        _settle(runtime, job, wait, failures=job.failures + 1, error=code, unsure=True)
+        outcome = "failed" if wait is None else "retried"
+    JOB_RUNS.labels(job.kind, outcome).inc()
+
+
+def _wait_after(error: Exception, earlier_failures: int) -> int | None:
+    """Seconds until the next try, or None to give up."""
+    is_transient = isinstance(error, Unreachable) or is_outage(error)
+    tries = _TRIES_WHEN_UNREACHABLE if is_transient else 1 if isinstance(error, Rejected) else _TRIES_WHEN_BROKEN
+    if earlier_failures + 1 >= tries:
+        return None
+    is_still_at_it = isinstance(error, Unreachable) and error.code == "TimeoutError"  # Slack may yet act on that call
+    return max(min(1 << earlier_failures, _LONGEST_WAIT_SECONDS), TIMEOUT_SECONDS if is_still_at_it else 0)
+
+
+def _attempt(runtime: Runtime, job: jobs.Claimed) -> None:
+    installation = runtime.installations.find(job.workspace_id)
+    if installation is None:
+        raise Rejected("not_installed")
+    kind = runtime.routes.jobs.get(job.kind)
+    if kind is None:  # during an upgrade, a newer replica will know it
+        raise Unreachable("unknown_kind")
+    work = Work(runtime, job, installation)
+    if kind.is_step:
+        work.finish(lambda tx: kind.handler(tx, **job.payload))
+    else:
+        kind.handler(work, **job.payload)
+        if not work.is_finished:
+            work.finish()
+
+
+def _settle(runtime: Runtime, job: jobs.Claimed, wait: float | None, **columns: Any) -> None:
+    """Give the job back for another try after `wait` seconds, or with None mark it failed."""
+    now = runtime.clock()
+    if wait is None:
+        columns |= {"state": "failed", "run_at": None, "failed_at": now}
+    else:
+        columns |= {"state": "waiting", "run_at": now + timedelta(seconds=wait)}
+    with runtime.database.writing() as db:
+        jobs.change(db, job, claim=None, **columns)

@@ -1,0 +1,114 @@
+"""Leaving, snoozing, coming back and starting afresh; and what happens to someone who stops answering."""
+
+from sqlalchemy import select, update
+
+from bot.app.options import whole_number
+from bot.app.routes import Request, Routes
+from bot.app.transaction import Tx
+from bot.errors import Refusal
+from bot.pools.erasure import erase_estimates
+from bot.pools.messages import pool_button, tell_each
+from bot.pools.queries import (
+    IS_HERE,
+    ONLY_YOURSELF,
+    current_period,
+    next_number,
+    refuse_arguments,
+    require_member,
+    seat_of,
+)
+from bot.slack.blocks import Message, Replace, button, message
+from bot.slack.text import count
+from bot.store.tables.pools import Member, Period, Pool, Rating, Seat
+
+routes = Routes()
+
+SILENT_PERIODS = 3
+_LONGEST_SNOOZE = 52
+
+
+@routes.command("pool leave", "", "Leave the pool; `pool join` brings you back", anywhere=True)
+def leave(tx: Tx, request: Request) -> Message:
+    refuse_arguments(request, f"{ONLY_YOURSELF} To take someone else out, remove them from the pool's channel.")
+    pool, member = require_member(tx, request)
+    member.choice = "out"
+    text = f"You've left the pool of <#{pool.channel}>, so I won't place you or ask you anything more."
+    return message(text + _about_this_team(tx, pool, member), pool_button(pool, "Join again", "join"))
+
+
+@routes.command("pool join", anywhere=True)
+def join(tx: Tx, request: Request) -> Message:
+    refuse_arguments(request, f"{ONLY_YOURSELF} To add someone else, invite them to the pool's channel.")
+    pool, member = require_member(tx, request)
+    member.choice, member.back_in, member.silences = "in", 0, 0
+    return message(f"You're in the pool of <#{pool.channel}>. I'll place you when teams are next formed.")
+
+
+@routes.command("pool snooze", "[periods]", "Sit out the next period, or several", anywhere=True)
+def snooze(tx: Tx, request: Request) -> Message:
+    pool, member = require_member(tx, request)
+    if "@" in request.text:
+        raise Refusal("People can snooze only themselves, so I've changed nothing. Ask them to type it.")
+    given = " ".join([*request.arguments.words, *request.arguments.options.values()]).lower()
+    amount = given.removesuffix("periods").removesuffix("period").strip() or "1"
+    periods = whole_number("periods", 1, _LONGEST_SNOOZE)(amount)
+    if member.choice == "out":
+        raise Refusal("You've left this pool, so there is nothing to sit out. `/robot pool join` brings you back.")
+    member.choice, member.back_in, member.silences = "in", next_number(tx, pool) + periods, 0
+    skipped = "period" if periods == 1 else count(periods, "period")
+    text = f"You'll sit out the next {skipped} of <#{pool.channel}>, and be back for period {member.back_in}."
+    return message(text + _about_this_team(tx, pool, member), pool_button(pool, "Count me in after all", "join"))
+
+
+def _about_this_team(tx: Tx, pool: Pool, member: Member) -> str:
+    is_seated = seat_of(tx, current_period(tx, pool), member.user)
+    return " Your present team stays as it is, so do let them know." if is_seated else ""
+
+
+@routes.command("pool reset", "", "Have me start afresh with you, as a newcomer", anywhere=True)
+def offer_reset(tx: Tx, request: Request) -> Message:
+    refuse_arguments(request, ONLY_YOURSELF)
+    pool, _ = require_member(tx, request)
+    return message(
+        f"Start afresh in <#{pool.channel}>? I'll erase the ratings and “works well with” answers that you gave and "
+        "received there. Wishes to stay apart still hold. This can't be undone.",
+        button("Yes, start afresh", "pool.reset", style="danger", pool=pool.id),
+    )
+
+
+@routes.action("pool.reset")
+def reset(tx: Tx, request: Request) -> Replace:
+    pool, _ = require_member(tx, request)
+    erase_estimates(tx, pool.id, [request.user])
+    return Replace(message(f"Done. To me, you're now a newcomer in <#{pool.channel}>."))
+
+
+def count_silences(tx: Tx, period: Period) -> None:
+    """At a period's end. If nobody rated, it was too short or ratings aren't used here: that is nobody's silence."""
+    if not period.raters:
+        return
+    pool = period.pool
+    asked = select(Seat.user).where(Seat.period_id == period.id, Seat.asked)
+    answered = select(Rating.rater).where(Rating.period_id == period.id)
+    silent = (Member.pool_id == pool.id, Member.user.in_(asked), Member.user.not_in(answered))
+    tx.db.execute(update(Member).where(*silent).values(silences=Member.silences + 1))
+    text = (
+        f"I haven't heard from you in <#{pool.channel}> for {SILENT_PERIODS} periods. Would you like to stay in the "
+        "pool? If I hear nothing before the next teams are formed, I'll give you a rest."
+    )
+    choices = {"Stay in": "join", "Sit out a period": "snooze", "Leave the pool": "leave"}
+    buttons = (pool_button(pool, label, verb) for label, verb in choices.items())
+    tell_each(tx, _inactive_members(tx, pool), message(text, *buttons))
+
+
+def rest_inactive_members(tx: Tx, pool: Pool) -> None:
+    """Before a draw. They were asked when the last period began, and any answer since has cleared their count."""
+    people = _inactive_members(tx, pool)
+    tx.db.execute(update(Member).where(Member.pool_id == pool.id, Member.user.in_(people)).values(choice="rested"))
+    text = f"You seem to be away, so I've stopped placing you in teams in <#{pool.channel}>. Come back any time."
+    tell_each(tx, people, message(text, pool_button(pool, "Join again", "join")))
+
+
+def _inactive_members(tx: Tx, pool: Pool) -> list[str]:
+    silent = (Member.pool_id == pool.id, IS_HERE, Member.choice == "in", Member.silences >= SILENT_PERIODS)
+    return list(tx.db.scalars(select(Member.user).where(*silent)))

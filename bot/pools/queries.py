@@ -1,0 +1,131 @@
+"""Finds a pool, its people and its periods, and checks who may organise it."""
+
+import re
+
+from sqlalchemy import ColumnElement, and_, func, select
+
+from bot.app.permissions import is_admin, require_membership
+from bot.app.routes import Request
+from bot.app.transaction import Tx
+from bot.errors import Refusal
+from bot.store.tables.core import Job
+from bot.store.tables.pools import Member, Period, Pool, PoolTeam, Seat
+
+IS_HERE = and_(Member.left_at.is_(None), Member.account == "person")
+ONLY_YOURSELF = "That command is only for yourself, with nothing after it, so I've changed nothing."
+
+_LIKE_AN_ARGUMENT = re.compile(r"[@#=\d]")
+
+
+def refuse_arguments(request: Request, why: str) -> None:
+    """For a command that takes none. Passing over a name or a number would do something that was not meant."""
+    if request.arguments.options or _LIKE_AN_ARGUMENT.search(request.text):
+        raise Refusal(why)
+
+
+def pool_in(tx: Tx, channel: str) -> Pool | None:
+    return tx.db.scalar(tx.select(Pool).where(Pool.channel == channel))
+
+
+def team_in(tx: Tx, channel: str) -> PoolTeam | None:
+    """The pool team that has this channel now."""
+    return tx.db.scalar(
+        tx.select(PoolTeam).where(PoolTeam.channel == channel, PoolTeam.state != "closed").order_by(PoolTeam.id.desc())
+    )
+
+
+def pools_of(tx: Tx, user: str) -> list[Pool]:
+    theirs = select(Member.pool_id).where(Member.workspace_id == tx.workspace.id, Member.user == user, IS_HERE)
+    wanted = tx.select(Pool).where(Pool.state != "stopped", Pool.id.in_(theirs) | (Pool.organiser == user))
+    return list(tx.db.scalars(wanted.order_by(Pool.id.desc())))
+
+
+def require_pool(tx: Tx, request: Request) -> Pool:
+    """The pool that a button names; or the channel's, or its team's; or in a DM, the person's only one."""
+    if "pool" in request.state:
+        pool = tx.get(Pool, request.state["pool"])
+        if not pool or pool.state == "stopped":
+            raise Refusal("That pool has ended. `/robot pool start` in its channel starts it again.")
+        return pool
+    if not request.channel or request.channel.startswith("D"):
+        pools = pools_of(tx, request.user)
+        if len(pools) != 1:
+            cause = "You're in several pools" if pools else "You're not in a pool"
+            raise Refusal(f"{cause}. Type that in the channel of the pool that you mean.")
+        return pools[0]
+    if (pool := pool_in(tx, request.channel)) and pool.state != "stopped":
+        return pool
+    if (team := team_in(tx, request.channel)) and team.period.pool.state != "stopped":
+        return team.period.pool
+    require_membership(tx, request.channel)
+    raise Refusal("There is no pool in this channel. `/robot pool start` makes one of its people.")
+
+
+def may_organise(tx: Tx, pool: Pool, user: str) -> bool:
+    return user == pool.organiser or is_admin(tx, user)
+
+
+def require_organising(tx: Tx, request: Request) -> Pool:
+    pool = require_pool(tx, request)
+    if not may_organise(tx, pool, request.user):
+        raise Refusal("Sorry, only this pool's organiser or a workspace admin can do that.")
+    return pool
+
+
+def find_member(tx: Tx, pool: Pool, user: str) -> Member | None:
+    return tx.db.scalar(select(Member).where(Member.pool_id == pool.id, Member.user == user))
+
+
+def require_member(tx: Tx, request: Request) -> tuple[Pool, Member]:
+    pool = require_pool(tx, request)
+    member = find_member(tx, pool, request.user)
+    if not member and request.channel == pool.channel:  # the channel's list is still being read
+        member = tx.add(Member(pool_id=pool.id, user=request.user, seen_at=tx.now))
+    if not member or (member.left_at and request.channel != pool.channel):
+        raise Refusal("You're no longer in that pool's channel. Join the channel to be in the pool.")
+    return pool, member
+
+
+def taking_part(pool: Pool, number: int) -> ColumnElement[bool]:
+    return and_(Member.pool_id == pool.id, IS_HERE, Member.choice == "in", Member.back_in <= number)
+
+
+def people_to_place(tx: Tx, period: Period) -> dict[str, str | None]:
+    """Each with their time zone."""
+    rows = select(Member.user, Member.zone).where(taking_part(period.pool, period.number)).order_by(Member.user)
+    return {user: zone for user, zone in tx.db.execute(rows)}  # noqa: C416  # rows are not pairs to a type checker
+
+
+def _period(tx: Tx, pool: Pool, *states: str) -> Period | None:
+    return tx.db.scalar(select(Period).where(Period.pool_id == pool.id, Period.state.in_(states)))
+
+
+def current_period(tx: Tx, pool: Pool) -> Period | None:
+    return _period(tx, pool, "opening", "open")
+
+
+def coming_period(tx: Tx, pool: Pool) -> Period | None:
+    return _period(tx, pool, "forming", "draft", "shelved")
+
+
+def next_number(tx: Tx, pool: Pool) -> int:
+    published = select(func.max(Period.number)).where(Period.pool_id == pool.id, Period.opened_at.is_not(None))
+    return (tx.db.scalar(published) or 0) + 1
+
+
+def teams_of(tx: Tx, period: Period) -> dict[int, list[str]]:
+    """The people of each team, by its row's id, in the teams' order."""
+    teams: dict[int, list[str]] = {}
+    for team_id, user in tx.db.execute(
+        select(Seat.team_id, Seat.user).where(Seat.period_id == period.id).order_by(Seat.id)
+    ):
+        teams.setdefault(team_id, []).append(user)
+    return teams
+
+
+def seat_of(tx: Tx, period: Period | None, user: str) -> Seat | None:
+    return tx.db.scalar(select(Seat).where(Seat.period_id == period.id, Seat.user == user)) if period else None
+
+
+def is_under_way(tx: Tx, key: str) -> bool:
+    return bool(tx.db.scalar(tx.select(Job).where(Job.key == key, Job.state != "failed")))

@@ -1,0 +1,90 @@
+"""A simulated Slack on a loopback port, for the demo, the tests and the benchmarks.
+
+Setting the scene sends no events:
+
+    with LocalSlack(clock=lambda: now) as slack:      # real time without a clock
+        acme = slack.add_workspace()                  # scopes=[…], org_wide=True, same_org_as=acme
+        ana = acme.add_person("ana", admin=True, tz="Europe/Paris")
+        ben, cy = acme.add_people(2)                  # guest, single_channel, bot, deactivated, external, owner
+        team = acme.add_channel("team", [ana, ben])   # private=True; bot=False leaves the bot out
+        acme.allows_new_channels = acme.allows_uploads = False; team.read_only = True   # policies
+
+Give the bot `slack.api_url`, `acme.bot_token`, and `slack.signing_secret` or `slack.app_token` (for OAuth:
+`slack.client_id`, `slack.client_secret`, `acme.oauth_code(ana)`). Then choose one way to reach it:
+
+    slack.connect_wsgi(app)                           # in this thread
+    slack.connect_http("http://127.0.0.1:3000/slack/events", …)   # several take turns
+    slack.connect_socket()                            # waits for the bot; slack.socket.disconnect(warn=False)
+
+People act, and get an `Ack`: `.ok`, `.status` (None: no answer), `.text`, `.body`, `.errors`, `.seconds`, `.message`.
+What Slack's client would not allow (no such button, a required field left empty) raises `Impossible`.
+
+    ana.command(team, "/robot start rounds=3").text   # the ack's reply; also in ana.ephemerals
+    said = ben.say(team, "score 7")                   # thread=said; any raw field: subtype="file_share"
+    ben.edit(said, "score 8"); ben.delete(said); ben.say(ben.dm, "hi"); team.post_as_bot("score 9")
+    ana.press("Settings")                             # label or action_id: the modal, newest message, then Home
+    ben.press("4", within=ben.dm, near=ana.mention)   # within: a channel, message or view; also value=
+    ana.press("Start", within=old)                    # old = message.snapshot(): a button that has since gone
+    ana.choose("policy", "Bandit")                    # a menu, by action_id, block_id, label or placeholder
+    ana.submit({"Rounds": 5, "scorers": [ben]})       # by label or block_id; also fill(), close_modal()
+    ana.open_home(); cy.join(team); cy.leave(team); ana.invite(team); ana.remove(team)   # no person: the bot
+    ana.archive(team); ana.delete_channel(team); team.change_id(); cy.change(admin=True); cy.deactivate()
+    acme.uninstall(); acme.revoke_token()
+
+Typed text is escaped as Slack does it, and known @names and #names are linked; valid markup is left alone.
+
+    slack.flush()                                     # events that the bot's own calls caused wait for this,
+    slack.flush_in_background()                       # or for this thread
+    slack.redeliver(said)                             # the same event again, as a retry
+    with slack.outage(keep=True): ben.say(team, "7")  # in history, but not delivered; lost without keep
+    slack.retry()                                     # everything in slack.unacknowledged, once more
+
+Faults take `times=1`, `skip=`, or `rate=` with `seed=`; and `channel=`, `workspace=`. The method may be "*".
+
+    slack.faults.rate_limit("chat.postMessage", retry_after=30)   # by the clock; per channel for this method
+    slack.faults.server_error("*", rate=0.05, seed=1); slack.faults.error("users.info", "fatal_error")
+    slack.faults.lose_reply("chat.postMessage")       # takes effect, then the connection drops
+    held = slack.faults.hold("chat.postMessage"); held.wait(); held.release(); slack.faults.clear()
+
+Reading. Messages and views have `str()` (all a reader sees), `in`, `.buttons`, `.blocks` and the raw `.data`;
+messages also `.text` (top-level), `.ts` and `.metadata`.
+
+    assert "Round 1" in team.posts[-1].text           # the bot's; team.messages has everybody's
+    ana.ephemerals, ana.dms, ana.modal, ana.home, ana.channels, team.members, acme.channels, acme.group_dms
+    slack.files[-1].content, slack.calls_to("chat.update")[0].args, slack.calls, slack.events
+    slack.shown, ana.seen                             # every `Output` there ever was: .text, .data, .from_app
+    slack.transcript(), slack.readable(message), slack.on_output(lambda new: print(slack.describe(new)))
+    slack.wait_until(lambda: ana.modal, timeout=5)
+    assert slack.violations == []                     # bad blocks, missing scopes, unknown methods, early retries
+
+Where it is deliberately awkward: lists come 3 and then 15 to a page (`page_sizes`); a reply to a click's
+response_url replaces the clicked message unless `replace_original` is false; a deactivated person stays in
+`conversations.members`; a click on an ephemeral message carries no `message`. There are no rate limits other than
+the faults you ask for. It follows Slack's documentation, and has not been compared with a live workspace.
+"""
+
+from bot.simulator.channel import Channel
+from bot.simulator.faults import Fault
+from bot.simulator.person import Person
+from bot.simulator.records import Ack, Call, Event, Impossible, Output
+from bot.simulator.slack import LocalSlack
+from bot.simulator.surfaces import File, Message, View
+from bot.simulator.transports import signed_request
+from bot.simulator.workspace import Workspace
+
+__all__ = [
+    "Ack",
+    "Call",
+    "Channel",
+    "Event",
+    "Fault",
+    "File",
+    "Impossible",
+    "LocalSlack",
+    "Message",
+    "Output",
+    "Person",
+    "View",
+    "Workspace",
+    "signed_request",
+]

@@ -1,0 +1,123 @@
+"""An authenticated call, with the checks that most methods share."""
+
+from __future__ import annotations
+
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from bot.simulator.channel import SCOPE_FAMILY, Channel
+from bot.simulator.records import ApiError, Json
+
+if TYPE_CHECKING:
+    from bot.simulator.person import Person
+    from bot.simulator.slack import LocalSlack
+    from bot.simulator.workspace import Installation, Workspace
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    slack: LocalSlack
+    app: Installation
+    args: Json
+
+    def required(self, name: str) -> Any:
+        if self.args.get(name) in (None, ""):
+            problem = f"missing required field: {name}"
+            raise ApiError("invalid_arguments", violation=problem, response_metadata={"messages": [problem]})
+        return self.args[name]
+
+    def flag(self, name: str) -> bool:
+        return self.args.get(name) in (True, "1", "true", "True")
+
+    def listed(self, name: str, default: str = "") -> list[str]:
+        value = self.args.get(name) or default
+        return list(
+            dict.fromkeys(one.strip() for one in (value.split(",") if isinstance(value, str) else value) if one)
+        )
+
+    def need(self, *scopes: str) -> None:
+        """Any one of `scopes` will do."""
+        if self.app.scopes.isdisjoint(scopes):
+            provided = ",".join(sorted(self.app.scopes))
+            raise ApiError("missing_scope", violation=f"needs {scopes[0]}", needed=scopes[0], provided=provided)
+
+    def need_access(self, kind: str, access: str, *alternatives: str) -> None:
+        """The `read`, `history` or `write` scope for this kind of conversation."""
+        family = SCOPE_FAMILY[kind]
+        scope = f"{family}:{access}".replace("channels:write", "channels:manage")
+        self.need(scope, *(f"{family}:{alternative}" for alternative in alternatives))
+
+    def workspace(self) -> Workspace:
+        """An org-wide token must say which workspace it means."""
+        if not self.app.enterprise_id:
+            return self.app.workspaces[0]
+        if not self.args.get("team_id"):
+            raise ApiError("missing_argument", violation="an org-wide token must pass team_id", arg="team_id")
+        for workspace in self.app.workspaces:
+            if workspace.id == self.args["team_id"]:
+                return workspace
+        raise ApiError("team_access_not_granted")
+
+    def channel_id(self) -> str | None:
+        """The conversation this call is about; a user id stands for the DM."""
+        given = str(self.args.get("channel") or self.args.get("channel_id") or "")
+        person = self.find_person(given)
+        return self.direct(person).id if person else given or None
+
+    def direct(self, *people: Person) -> Channel:
+        home = people[0].workspace
+        return (home if home.app is self.app else self.app.workspaces[0]).direct(*people)
+
+    def can_see(self, channel: Channel) -> bool:
+        ours = any(workspace.id in channel.team_ids for workspace in self.app.workspaces)
+        return self.app in channel.apps or (ours and not channel.is_private)
+
+    def channel(self, access: str | None = None, *alternatives: str, channel_id: str | None = None) -> Channel:
+        channel = self.slack.channels.get(channel_id or self.required("channel"))
+        if channel is None or not self.can_see(channel):
+            raise ApiError("channel_not_found")
+        if access:
+            self.need_access(channel.kind, access, *alternatives)
+        return channel
+
+    def inside(self, channel: Channel) -> Channel:
+        """The channel, if the bot can act in it."""
+        if channel.archived:
+            raise ApiError("is_archived")
+        if self.app not in channel.apps:
+            raise ApiError("not_in_channel")
+        return channel
+
+    def find_person(self, person_id: str) -> Person | None:
+        if person_id == "USLACKBOT":
+            return self.app.workspaces[0].slackbot
+        person = self.slack.people.get(person_id)
+        if person and (person.workspace.app is self.app or any(self.app in room.apps for room in person.ever_in)):
+            return person
+        return None
+
+    def person(self, person_id: str) -> Person:
+        if person := self.find_person(person_id):
+            return person
+        raise ApiError("user_not_found")
+
+    def page(
+        self, items: Iterable[Item], key: Callable[[Item], str], *, reverse: bool = False
+    ) -> tuple[list[Item], Json]:
+        """One page and its `response_metadata`. A cursor names an item, so that arrivals shift nothing."""
+        number, left = 0, sorted(items, key=key, reverse=reverse)
+        if cursor := self.args.get("cursor"):
+            try:
+                count, start = urlsafe_b64decode(cursor).decode().split(":")
+                number = int(count)
+            except ValueError as fault:
+                raise ApiError("invalid_cursor") from fault
+            left = [item for item in left if (key(item) <= start if reverse else key(item) >= start)]
+        sizes = self.slack.page_sizes
+        size = min(int(self.args.get("limit") or 0) or 100, sizes[min(number, len(sizes) - 1)])
+        following = urlsafe_b64encode(f"{number + 1}:{key(left[size])}".encode()).decode() if left[size:] else ""
+        return left[:size], {"response_metadata": {"next_cursor": following}}
