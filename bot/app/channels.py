@@ -1,14 +1,29 @@
-"""Turns Slack's news about channels into signals."""
+"""Whether the bot is in a channel, and Slack's news about channels as signals."""
 
 from sqlalchemy import update
 
 from bot.app.routes import Routes
 from bot.app.signals import ChannelLost, ChannelMoved
 from bot.app.transaction import Tx
+from bot.errors import Refusal
+from bot.slack.api import Rejected
 from bot.store.tables.base import Json
 from bot.store.tables.core import Job, Posted
 
 routes = Routes()
+
+
+def channel_info(tx: Tx, channel: str, **arguments: object) -> Json:
+    """Empty if Slack refuses. A private channel is invisible from outside; any other refusal says nothing."""
+    try:
+        return tx.fetch_and_rerun("conversations.info", channel=channel, **arguments).get("channel") or {}
+    except Rejected as rejection:
+        return {"is_member": False} if rejection.code in ("channel_not_found", "not_in_channel") else {}
+
+
+def require_membership(tx: Tx, channel: str) -> None:
+    if not channel_info(tx, channel).get("is_member", True):
+        raise Refusal("I'm not in this channel yet. Add me with `/invite @coordination-robot`, then try again.")
 
 
 @routes.event("channel_archive", "channel_deleted", "channel_left", "group_archive", "group_deleted", "group_left")

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from bot.app.routes import Request, Routes
+from bot.app.permissions import Role
+from bot.app.request import Request
+from bot.app.routes import Routes
 from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.slack import blocks
@@ -10,19 +12,17 @@ from bot.slack.arguments import nearest, parse_arguments
 from bot.slack.blocks import Message, Reply, command_button, message
 from bot.slack.text import clip, escape, listed
 
-routes = Routes()
-
 LONGEST_COMMAND = 8000
 
 
-def run_command(tx: Tx, request: Request, text: str) -> Reply:
+def run_command(routes: Routes, tx: Tx, request: Request, text: str) -> Reply:
     if len(text) > LONGEST_COMMAND:
         raise Refusal(f"That is over {LONGEST_COMMAND} characters. Please send it in smaller parts.")
     words = text.split(maxsplit=2)
     names = [word.lower().strip("-—–*_`.!") for word in words[:2]]
     if not words:
-        return _overview(tx, request) if _is_channel(request.channel) else show_help(tx, request)
-    commands = tx.routes.commands
+        return _help(routes) if request.is_direct else _overview(routes, tx, request)
+    commands = routes.commands
     verb = " ".join(names) if " ".join(names) in commands else names[0]
     if verb == names[0] and (swapped := " ".join(reversed(names))) != verb and swapped in commands:
         return message(f"Did you mean `/robot {swapped}`?", command_button(f"Yes, {swapped}", swapped))
@@ -30,21 +30,17 @@ def run_command(tx: Tx, request: Request, text: str) -> Reply:
     arguments = parse_arguments(rest)
     has_verbs_of_its_own = any(other.startswith(f"{verb} ") for other in commands)
     if verb not in commands or (has_verbs_of_its_own and arguments.words):
-        return _offer_nearest(tx, names, words, has_verbs_of_its_own)
-    if not commands[verb].anywhere and not _is_channel(request.channel):
+        return _offer_nearest(routes, names, words, has_verbs_of_its_own)
+    if not commands[verb].anywhere and request.is_direct:
         raise Refusal(
             f"`/robot {verb}` works in a team's channel. Add me to one with `/invite @coordination-robot`, "
             "and try it there."
         )
-    return tx.routes.guarded(verb, commands[verb].handler)(tx, replace(request, arguments=arguments, text=rest))
+    return routes.run(commands[verb], tx, replace(request, name=verb, arguments=arguments, text=rest))
 
 
-def _is_channel(channel: str) -> bool:
-    return bool(channel) and not channel.startswith("D")
-
-
-def _offer_nearest(tx: Tx, names: list[str], words: list[str], is_group: bool) -> Message:
-    known = [verb.split() for verb in tx.routes.commands]
+def _offer_nearest(routes: Routes, names: list[str], words: list[str], is_group: bool) -> Message:
+    known = [verb.split() for verb in routes.commands]
     first = names[0] if is_group else nearest(names[0], {verb[0] for verb in known})
     seconds = [verb[1] for verb in known if verb[0] == first and len(verb) > 1]
     second = nearest(names[1], seconds) if len(names) > 1 else None
@@ -59,15 +55,14 @@ def _offer_nearest(tx: Tx, names: list[str], words: list[str], is_group: bool) -
     return message(f"I don't know “{typed}”. Did you mean `/robot {guess}`?", *buttons)
 
 
-def _overview(tx: Tx, request: Request) -> Message:
-    return blocks.of_blocks([block for section in tx.routes.status_sections for block in section(tx, request)])
+def _overview(routes: Routes, tx: Tx, request: Request) -> Message:
+    return blocks.of_blocks([block for section in routes.status_sections for block in section(tx, request)])
 
 
-@routes.command("help", anywhere=True)
-def show_help(tx: Tx, request: Request) -> Message:
+def _help(routes: Routes) -> Message:
     lines = [
         f"`{' '.join(filter(None, ['/robot', verb, escape(command.usage)]))}`  {command.summary}"
-        for verb, command in tx.routes.commands.items()
+        for verb, command in routes.commands.items()
         if command.summary
     ]
     opening = "I help a team find how it works best, and help people find whom to work with."
@@ -75,6 +70,9 @@ def show_help(tx: Tx, request: Request) -> Message:
     return message(text)
 
 
-@routes.action("command")
-def press_command_button(tx: Tx, request: Request) -> Reply:
-    return run_command(tx, request, request.state.get("command", ""))
+def with_commands(routes: Routes) -> Routes:
+    """Add the help, and the button that stands for any command. Both need to know all the others."""
+    routes.command("help", Role.ANYONE, anywhere=True)(lambda tx, request: _help(routes))
+    press = routes.action("command", Role.ANYONE)  # the command's own role is checked next
+    press(lambda tx, request: run_command(routes, tx, request, request.state.get("command", "")))
+    return routes

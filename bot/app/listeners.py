@@ -10,8 +10,9 @@ from slack_bolt import Ack, App, BoltContext, BoltRequest, BoltResponse
 from slack_bolt.middleware import Middleware
 
 from bot.app.commands import run_command
-from bot.app.messages import handle_message
-from bot.app.routes import Request
+from bot.app.permissions import Role
+from bot.app.request import Request
+from bot.app.routes import Endpoint
 from bot.app.runtime import Runtime
 from bot.app.transaction import Tx
 from bot.errors import Refusal
@@ -24,6 +25,7 @@ from bot.store.tables.base import Json
 
 _log = logging.getLogger(__name__)
 _ANY = re.compile(".*")
+_NUMBERING = re.compile(r"(?<=[a-z])\.\d+$")
 _TIMEOUT_SECONDS = 2  # Slack gives the whole request three
 _NO_MODAL = "Slack didn't let me open the form in time. Please try again, or type the setting as `key=value`."
 
@@ -44,7 +46,7 @@ class _Messages(Middleware):
         event, installation = req.body.get("event"), req.context.get("installation")
         if not (installation and event and event["type"] == "message"):
             return next()
-        handle_message(self._runtime, installation, event)  # an exception withholds the acknowledgement
+        self._runtime.handle_message(installation, event)  # an exception withholds the acknowledgement
         return BoltResponse(status=200)
 
 
@@ -79,7 +81,7 @@ class Listeners:
 
         def handle(tx: Tx) -> Reply:
             tx.reply_url = body.get("response_url")
-            return run_command(tx, request, plain(body.get("text") or "").strip())
+            return run_command(self._runtime.routes, tx, request, plain(body.get("text") or "").strip())
 
         reply = self._answer(installation, handle)
         if isinstance(reply, Modal):
@@ -91,12 +93,13 @@ class Listeners:
 
     def on_action(self, ack: Ack, body: Json, action: Json, context: BoltContext) -> None:
         installation, url = context["installation"], body.get("response_url")
-        handler = self._runtime.routes.actions.get(action["action_id"].partition("#")[0], _outdated)
-        request = _request(body, _decode(action.get("value") or (action.get("selected_option") or {}).get("value")))
+        routes, name = self._runtime.routes, action["action_id"].partition("#")[0]
+        state = _decode(action.get("value") or (action.get("selected_option") or {}).get("value"))
+        request = _request(body, name, state)
 
         def handle(tx: Tx) -> Reply:
             tx.reply_url = url
-            reply = handler(tx, request)
+            reply = routes.run(routes.actions.get(name, _OUTDATED), tx, request)
             if (body.get("view") or {}).get("type") == "home":
                 tx.refresh_home(request.user)
             return None if _respond(tx, body, request, reply) else reply
@@ -111,17 +114,16 @@ class Listeners:
 
     def on_form(self, ack: Ack, body: Json, view: Json, context: BoltContext) -> None:
         routes, name = self._runtime.routes, view.get("callback_id", "")
-        handler = routes.guarded(name, routes.forms.get(name, _outdated))
         fields = {key: _entered(*inputs.values()) for key, inputs in view["state"]["values"].items()}
         state = _decode(view.get("private_metadata")).get("state", {})
         request = replace(
-            _request(body, state), arguments=Arguments(options=fields), untouched=_untouched(view, fields)
+            _request(body, name, state), arguments=Arguments(options=fields), untouched=_untouched(view, fields)
         )
 
         def handle(tx: Tx) -> Reply:
             if state.get("from_home"):
                 tx.refresh_home(request.user)
-            return handler(tx, request)
+            return routes.run(routes.forms.get(name, _OUTDATED), tx, request)
 
         reply = self._answer(context["installation"], handle)
         if isinstance(reply, Refusal) and fields:  # shown on the form, so that what was typed is kept
@@ -162,14 +164,14 @@ class Listeners:
         return True
 
 
-def _request(body: Json, state: Json) -> Request:
+def _request(body: Json, name: str, state: Json) -> Request:
     channel = (
         (body.get("channel") or {}).get("id")
         or (body.get("container") or {}).get("channel_id")
         or state.get("channel")
         or _decode((body.get("view") or {}).get("private_metadata")).get("channel", "")
     )
-    return Request(body["user"]["id"], channel, state=state, user_team=body["user"].get("team_id"))
+    return Request(body["user"]["id"], channel, name, state=state, user_team=body["user"].get("team_id"))
 
 
 def _respond(tx: Tx, body: Json, request: Request, reply: Reply | Refusal) -> bool:
@@ -201,6 +203,9 @@ def _outdated(tx: Tx, request: Request) -> Reply:
     raise Refusal("That no longer works. Type `/robot` to see what can be done now.")
 
 
+_OUTDATED = Endpoint(_outdated, Role.ANYONE)
+
+
 def _decode(value: str | None) -> Json:
     try:
         decoded = json.loads(value or "{}")
@@ -217,10 +222,12 @@ def _entered(field: Json) -> str:
 
 
 def _untouched(view: Json, fields: dict[str, str]) -> frozenset[str]:
+    """Numbered fields, such as `apart.0` and `apart.1`, are one setting: touching one touches all."""
     shown = {}
     for block in view.get("blocks") or ():
         if element := block.get("element"):
             initial = {"value": element.get("initial_value"), "selected_option": element.get("initial_option")}
             people = {"selected_users": element["initial_users"]} if "initial_users" in element else {}
             shown[block.get("block_id")] = _entered(initial | people)
-    return frozenset(key for key, entered in fields.items() if shown.get(key) == entered)
+    touched = {_NUMBERING.sub("", key) for key, entered in fields.items() if shown.get(key) != entered}
+    return frozenset(key for key in fields if _NUMBERING.sub("", key) not in touched)

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from bot.app.runtime import Runtime
-from bot.app.transaction import Tx
 from bot.slack.api import Installation
 from bot.slack.text import own_lines
 from bot.store.tables.base import Json
@@ -35,24 +33,8 @@ class IncomingMessage:
         return f"{self.channel}:{self.ts}"
 
 
-def handle_message(runtime: Runtime, installation: Installation, event: Json, *, is_replayed: bool = False) -> None:
-    """Hand a message event to the readers that want it. Ordinary chat ends here, and leaves no trace."""
-    msg = _unwrap(installation, event, is_replayed)
-    if msg is None:
-        return
-    readers = runtime.database.read_quickly(
-        lambda db: [reader for wanted, reader in runtime.routes.readers if wanted(msg, db)]
-    )
-
-    def read(tx: Tx) -> None:
-        for reader in readers:
-            reader(tx, msg)
-
-    if readers:
-        runtime.transact(installation, read)
-
-
-def _unwrap(installation: Installation, event: Json, is_replayed: bool) -> IncomingMessage | None:
+def read_message(installation: Installation, event: Json, is_replayed: bool) -> IncomingMessage | None:
+    """None for the bot's own messages, and for notices such as "has joined the channel"."""
     subtype = event.get("subtype")
     before = event.get("previous_message") or {}
     if subtype == "message_changed":

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, Self
 
-from bot.app.routes import Request
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.arguments import Arguments, choose
@@ -14,6 +13,19 @@ from bot.store.tables.base import Json
 _UNSET = ("", "default", "none", "off", "anyone", "everyone")
 _SYNONYMS = {"on": "yes", "true": "yes", "off": "no", "false": "no", "average": "mean", "total": "sum"}
 YES_NO = {"yes": "Yes", "no": "No"}
+YesNo = Literal["yes", "no"]
+
+
+@dataclass(frozen=True)
+class StoredSettings:
+    """A typed view of stored JSON. A subclass has a field, with its default, for each `Option`."""
+
+    @classmethod
+    def read(cls, stored: Json) -> Self:
+        return cls(**{key: value for key, value in stored.items() if key in cls.__annotations__ and value is not None})
+
+    def as_json(self) -> Json:
+        return updated({}, vars(self))
 
 
 @dataclass(frozen=True)
@@ -73,11 +85,6 @@ def read_options(known: Iterable[Option], given: Arguments) -> Json:
         )
     keys = {choose(key, by_key, "setting"): text for key, text in given.options.items()}
     return {key: by_key[key].read(text) for key, text in keys.items()}
-
-
-def read_changes(known: Iterable[Option], request: Request) -> Json:
-    """A form sends every field. Taking the untouched ones too would undo what others changed while it was open."""
-    return {key: value for key, value in read_options(known, request.arguments).items() if key not in request.untouched}
 
 
 def inputs(known: Sequence[Option], values: Json) -> list[Json]:

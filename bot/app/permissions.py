@@ -1,46 +1,62 @@
-"""Who someone is, and whether the bot may speak in a channel. Slack is asked each time, so nothing goes stale."""
+"""Who may do what. Each command, button and form names a `Role`, and `require` checks it before the handler runs.
 
+Who holds a role depends on the season, pool or study in question, so each feature says that in its `roles.py`.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from bot.app.request import Request
 from bot.app.transaction import Tx
 from bot.errors import Refusal
-from bot.slack.api import Rejected
-from bot.store.tables.base import Json
 
 
-def profile(tx: Tx, user: str) -> Json:
-    try:
-        return tx.fetch_and_rerun("users.info", user=user).get("user") or {}
-    except Rejected:
-        return {}
+class Role(Enum):
+    ANYONE = auto()
+    ADMIN = auto()
+    STARTER = auto()  # of a season
+    STEERER = auto()  # of the season under way
+    RESTARTER = auto()  # a steerer of the last season, even once it has ended
+    TEAM_STEERER = auto()  # the same; and before a first season, an admin
+    RULE_MAKER = auto()  # pins and bans: a team steerer, or for the workspace an admin
+    SCORER = auto()
+    CHOOSER = auto()  # in a season where people choose how to work
+    DIMENSION_READER = auto()
+    DEALER = auto()  # of a board in the word game
+    POOL_STARTER = auto()
+    POOL_ORGANISER = auto()
+    POOL_MEMBER = auto()
+    POOL_VIEWER = auto()  # a member or an organiser
+    POOL_RATER = auto()  # anyone for themselves; an organiser for everyone
+    STUDY_STARTER = auto()
+    STUDY_ORGANISER = auto()
+    STUDY_ENROLLER = auto()
+    STUDY_JOINER = auto()
 
 
-def is_admin(tx: Tx, user: str) -> bool:
-    person = profile(tx, user)
-    in_org = person.get("enterprise_user") or {}
-    own = tx.installation
-    is_of_our_org = own.enterprise_id is not None and in_org.get("enterprise_id") == own.enterprise_id
-    if is_of_our_org and _has_rank(in_org):
-        return True
-    # Someone in a shared channel may well be an admin, of another workspace.
-    is_at_home = not person.get("is_stranger") and person.get("team_id", own.workspace_id) == own.workspace_id
-    return is_at_home and _has_rank(person)
+@dataclass(frozen=True)
+class Only:
+    """Limits a role to these people. Everyone else is told `refusal`."""
+
+    people: Collection[str | None]
+    refusal: str
+    or_admin: bool = True
+
+    def admits(self, tx: Tx, user: str) -> bool:
+        return user in self.people or (self.or_admin and tx.user(user).is_admin)
 
 
-def _has_rank(person: Json) -> bool:
-    return any(person.get(flag) for flag in ("is_admin", "is_owner", "is_primary_owner"))
+def nobody(refusal: str) -> Only:
+    return Only((), refusal, or_admin=False)
 
 
-def require_admin(tx: Tx, user: str, to: str) -> None:
-    if not is_admin(tx, user):
-        raise Refusal(f"Sorry, only a workspace admin can {to}. Please ask one of them.")
+RoleLimit = Callable[[Tx, Request], Only | None]  # None: no limit in this case
+ADMINS = Only((), "Sorry, only a workspace admin can do that. Please ask one of them.")
 
 
-def require_membership(tx: Tx, channel: str) -> None:
-    try:
-        is_member = (tx.fetch_and_rerun("conversations.info", channel=channel).get("channel") or {}).get(
-            "is_member", True
-        )
-    except Rejected as rejection:
-        # A private channel is invisible from outside. Any other refusal says nothing about membership.
-        is_member = rejection.code not in ("channel_not_found", "not_in_channel")
-    if not is_member:
-        raise Refusal("I'm not in this channel yet. Add me with `/invite @coordination-robot`, then try again.")
+def require(tx: Tx, user: str, limits: Iterable[Only | None]) -> None:
+    """Every limit must admit the user. One that binds admins too is named first, since asking one would not help."""
+    for limit in sorted(filter(None, limits), key=lambda limit: limit.or_admin):
+        if not limit.admits(tx, user):
+            raise Refusal(limit.refusal)

@@ -2,55 +2,35 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
-from bot.slack.arguments import Arguments
+from sqlalchemy.orm import Session
+
+from bot.app.messages import IncomingMessage
+from bot.app.permissions import ADMINS, Role, RoleLimit, require
+from bot.app.request import Request, Viewer
+from bot.app.transaction import Tx
 from bot.slack.blocks import Reply
 from bot.store.tables.base import Json
 
-if TYPE_CHECKING:
-    from sqlalchemy.orm import Session
-
-    from bot.app.messages import IncomingMessage
-    from bot.app.transaction import Tx
-
-
-@dataclass(frozen=True)
-class Request:
-    """A person's command, button or form. A form's fields arrive as options, as if they had been typed."""
-
-    user: str
-    channel: str  # empty on the Home tab
-    arguments: Arguments = field(default_factory=Arguments)
-    text: str = ""  # all that follows the verb
-    state: Json = field(default_factory=dict)  # what the button or the modal was made with
-    user_team: str | None = None
-    untouched: frozenset[str] = frozenset()  # a form's fields that are as it showed them
-
-
-@dataclass(frozen=True)
-class Viewer:
-    """Someone who has opened the Home tab, and the channels that they share with the bot."""
-
-    user: str
-    channels: list[str]
-
-
-Handler = Callable[["Tx", Request], Reply]
-Guard = Callable[[str, Handler, "Tx", Request], Reply]
-Filter = Callable[["IncomingMessage", "Session"], bool]
+Handler = Callable[[Tx, Request], Reply]
+Filter = Callable[[IncomingMessage, Session], bool]
+Reader = Callable[[Tx, IncomingMessage], None]
+Listener = Callable[[Tx, Json], None]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Decorator = Callable[[_Function], _Function]
 
 
 @dataclass(frozen=True)
-class Command:
+class Endpoint:
+    """A command, button or form."""
+
     handler: Handler
-    usage: str
-    summary: str  # empty: left out of the help
-    anywhere: bool  # works in a DM too
+    role: Role
+    usage: str = ""
+    summary: str = ""  # empty: left out of the help
+    anywhere: bool = False  # works in a DM too
 
 
 @dataclass(frozen=True)
@@ -61,17 +41,19 @@ class JobKind:
 
 
 class Routes:
+    """Where several functions listen to one thing, they run in the order of `parts`, and then of their file."""
+
     def __init__(self, *parts: "Routes") -> None:
-        self.commands: dict[str, Command] = {}
-        self.actions: dict[str, Handler] = {}
-        self.forms: dict[str, Handler] = {}
+        self.commands: dict[str, Endpoint] = {}
+        self.actions: dict[str, Endpoint] = {}
+        self.forms: dict[str, Endpoint] = {}
         self.jobs: dict[str, JobKind] = {}
-        self.events: defaultdict[str, list[Callable[[Tx, Json], None]]] = defaultdict(list)
+        self.limits: defaultdict[Role, list[RoleLimit]] = defaultdict(list)
+        self.events: defaultdict[str, list[Listener]] = defaultdict(list)
         self.signals: defaultdict[type, list[Callable[[Tx, Any], None]]] = defaultdict(list)
-        self.readers: list[tuple[Filter, Callable[[Tx, IncomingMessage], None]]] = []
+        self.readers: list[tuple[Filter, Reader]] = []
         self.home_sections: list[Callable[[Tx, Viewer], list[Json]]] = []
         self.status_sections: list[Callable[[Tx, Request], list[Json]]] = []
-        self.guards: list[Guard] = []
         for part in parts:
             self._include(part)
 
@@ -81,34 +63,45 @@ class Routes:
         self.forms |= part.forms
         self.jobs |= part.jobs
         self.readers += part.readers
-        self.guards += part.guards
         self.home_sections += part.home_sections
         self.status_sections += part.status_sections
+        for role, limits in part.limits.items():
+            self.limits[role] += limits
         for name, listeners in part.events.items():
             self.events[name] += listeners
         for signal, receivers in part.signals.items():
             self.signals[signal] += receivers
 
-    def command(self, verb: str, usage: str = "", summary: str = "", *, anywhere: bool = False) -> _Decorator[Handler]:
+    def run(self, endpoint: Endpoint, tx: Tx, request: Request) -> Reply:
+        """The one way to a handler, and so the one place where its role is checked."""
+        limits = [limit(tx, request) for limit in self.limits.get(endpoint.role, ())]
+        require(tx, request.user, [*limits, ADMINS if endpoint.role is Role.ADMIN else None])
+        return endpoint.handler(tx, request)
+
+    def queue_of(self, kind: str) -> str:
+        return self.jobs[kind].queue
+
+    def command(
+        self, verb: str, role: Role, usage: str = "", summary: str = "", *, anywhere: bool = False
+    ) -> _Decorator[Handler]:
         """`/robot verb …`, where a verb is one word or two. The reply is shown to the sender alone."""
-        return _register(lambda handler: self.commands.update({verb: Command(handler, usage, summary, anywhere)}))
+        return _register(lambda run: self.commands.update({verb: Endpoint(run, role, usage, summary, anywhere)}))
 
-    def action(self, name: str) -> _Decorator[Handler]:
-        return _register(lambda handler: self.actions.update({name: handler}))
+    def action(self, name: str, role: Role) -> _Decorator[Handler]:
+        return _register(lambda handler: self.actions.update({name: Endpoint(handler, role)}))
 
-    def form(self, name: str) -> _Decorator[Handler]:
-        return _register(lambda handler: self.forms.update({name: handler}))
+    def form(self, name: str, role: Role) -> _Decorator[Handler]:
+        return _register(lambda handler: self.forms.update({name: Endpoint(handler, role)}))
 
-    def event(self, *types: str) -> _Decorator[Callable[["Tx", Json], None]]:
+    def limit(self, *roles: Role) -> _Decorator[RoleLimit]:
+        """Says who holds these roles for a request. A higher layer may add a limit of its own to a lower one's."""
+        return _register(*(self.limits[role].append for role in roles))
+
+    def event(self, *types: str) -> _Decorator[Listener]:
         """Events can come twice and in any order, so a listener must not mind either."""
+        return _register(*(self.events[name].append for name in types))
 
-        def keep(listener: Callable[["Tx", Json], None]) -> None:
-            for name in types:
-                self.events[name].append(listener)
-
-        return _register(keep)
-
-    def message(self, wanted: Filter) -> _Decorator[Callable[["Tx", "IncomingMessage"], None]]:
+    def message(self, wanted: Filter) -> _Decorator[Reader]:
         """Messages that `wanted` picks. It sees all chat, before any transaction, so it must be quick."""
         return _register(lambda reader: self.readers.append((wanted, reader)))
 
@@ -124,30 +117,20 @@ class Routes:
         """A job that calls Slack or computes, `handler(work, **payload)`. It must be safe to run again."""
         return _register(lambda handler: self.jobs.update({kind: JobKind(handler, queue, is_step=False)}))
 
-    def guard(self, guard: Guard) -> Guard:
-        """Stands before every command and form, as `guard(name, handler, tx, request)`, to refuse or pass it on."""
-        self.guards.append(guard)
-        return guard
-
-    def guarded(self, name: str, handler: Handler) -> Handler:
-        for guard in self.guards:
-            handler = partial(guard, name, handler)
-        return handler
-
-    def home(self, section: Callable[["Tx", Viewer], list[Json]]) -> Callable[["Tx", Viewer], list[Json]]:
+    def home(self, section: Callable[[Tx, Viewer], list[Json]]) -> None:
         """Adds blocks to the Home tab: 30 at most, since all features share 100."""
         self.home_sections.append(section)
-        return section
 
-    def status(self, section: Callable[["Tx", Request], list[Json]]) -> Callable[["Tx", Request], list[Json]]:
+    def status(self, section: Callable[[Tx, Request], list[Json]]) -> Callable[[Tx, Request], list[Json]]:
         """Adds blocks to what `/robot` alone shows."""
         self.status_sections.append(section)
         return section
 
 
-def _register(keep: Callable[[Any], object]) -> Callable[[_Function], _Function]:
+def _register(*keepers: Callable[[Any], object]) -> Callable[[_Function], _Function]:
     def decorate(function: _Function) -> _Function:
-        keep(function)
+        for keep in keepers:
+            keep(function)
         return function
 
     return decorate

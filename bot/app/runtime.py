@@ -8,6 +8,7 @@ from typing import Protocol, TypeVar
 
 from sqlalchemy import bindparam, select
 
+from bot.app.messages import read_message
 from bot.app.routes import Routes
 from bot.app.transaction import RerunNeeded, Tx
 from bot.settings import Settings
@@ -39,13 +40,25 @@ class Runtime:
     settings: Settings
     clock: Clock = real_time
     rng: Random = field(default_factory=SystemRandom)
-    on_new_work: Callable[[str], None] = lambda queue: None  # spares a runner the wait for its next tick
-    on_committed: Callable[[object], None] = lambda signal: None  # hears each signal once its transaction has held
+    on_new_work: Callable[[str], None] = lambda queue: None  # wakes a runner before its next tick
+    on_committed: Callable[[object], None] = lambda signal: None  # gets each signal after its commit
     on_token_refused: Callable[[Installation, str], None] = lambda installation, code: None
-    _holds: dict[tuple[str, str], datetime] = field(default_factory=dict)
+    _rate_limits: dict[tuple[str, str], datetime] = field(default_factory=dict)
 
     def slack(self, installation: Installation, timeout: int = TIMEOUT_SECONDS) -> Slack:
-        return Slack(self.settings.slack_api_url, installation, self.clock, self._holds, timeout, self.on_token_refused)
+        return Slack(
+            self.settings.slack_api_url, installation, self.clock, self._rate_limits, timeout, self.on_token_refused
+        )
+
+    def handle_message(self, installation: Installation, event: Json, *, is_replayed: bool = False) -> None:
+        """Hand a message event to the readers that want it. Ordinary chat ends here, and leaves no trace."""
+        if (msg := read_message(installation, event, is_replayed)) is None:
+            return
+        readers = self.database.read_quickly(
+            lambda db: [read for wanted, read in self.routes.readers if wanted(msg, db)]
+        )
+        if readers:
+            self.transact(installation, lambda tx: [read(tx, msg) for read in readers])
 
     def transact(
         self,
@@ -61,7 +74,7 @@ class Runtime:
             try:
                 with self.database.writing(durable=durable) as db:
                     workspace = db.scalars(_LOCK_WORKSPACE, {"id": installation.workspace_id}).one()
-                    tx = Tx(self, db, workspace, installation, answers)
+                    tx = Tx(db, workspace, installation, self.clock(), self.settings, self.rng, self.routes, answers)
                     result = change(tx)
             except RerunNeeded as need:
                 try:

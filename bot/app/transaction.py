@@ -1,21 +1,23 @@
 """One workspace's transaction. All that it says to Slack is written as job rows, and leaves after the commit."""
 
 import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, TypeVar
+from random import Random
+from typing import Any, Protocol, TypeVar
 from uuid import uuid4
 
 from sqlalchemy import Select, bindparam, insert, select
 from sqlalchemy.orm import Session
 
+from bot.settings import Settings
 from bot.slack.api import Installation, Rejected
 from bot.slack.blocks import Message
+from bot.slack.users import User, fetch_user
 from bot.store import jobs
 from bot.store.tables.base import Json, Owned
 from bot.store.tables.core import Posted, Receipt, Workspace
-
-if TYPE_CHECKING:
-    from bot.app.runtime import Runtime
 
 _Row = TypeVar("_Row", bound=Owned)
 _ADD_RECEIPT = insert(Receipt)
@@ -23,35 +25,36 @@ _RECEIPT = select(Receipt.id).where(Receipt.workspace_id == bindparam("workspace
 
 
 class RerunNeeded(Exception):
-    """Raised by `Tx.fetch_and_rerun`: the transaction is rolled back, Slack is asked, and it runs again."""
+    """Raised by `Tx.fetch_and_rerun`, and caught by `Runtime.transact`."""
 
     def __init__(self, question: str, method: str, arguments: Json) -> None:
         super().__init__(method)
         self.question, self.method, self.arguments = question, method, arguments
 
 
+class Registry(Protocol):
+    """What a transaction needs of the routes."""
+
+    @property
+    def signals(self) -> Mapping[type, Sequence[Callable[["Tx", Any], None]]]: ...
+    def queue_of(self, kind: str) -> str: ...
+
+
+@dataclass(repr=False)
 class Tx:
     """It holds the workspace's lock, so nothing else changes the workspace's rows meanwhile. Keep it short."""
 
-    def __init__(
-        self,
-        runtime: "Runtime",
-        db: Session,
-        workspace: Workspace,
-        installation: Installation,
-        answers: dict[str, Json | Rejected],
-    ) -> None:
-        self.db = db
-        self.workspace = workspace
-        self.installation = installation
-        self.now = runtime.clock()
-        self.routes = runtime.routes
-        self.settings = runtime.settings
-        self.rng = runtime.rng
-        self.reply_url: str | None = None  # reaches the person who asked, should a post be refused
-        self.queues: set[str] = set()  # those that have new work
-        self.emitted: list[object] = []
-        self._answers = answers
+    db: Session
+    workspace: Workspace
+    installation: Installation
+    now: datetime
+    settings: Settings
+    rng: Random
+    _registry: Registry
+    _answers: dict[str, Json | Rejected]
+    reply_url: str | None = None  # reaches the person who asked, should a post be refused
+    queues: set[str] = field(default_factory=set)  # those that have new work
+    emitted: list[object] = field(default_factory=list)
 
     def add(self, row: _Row) -> _Row:
         """Store a new row in this workspace. It has its id on return."""
@@ -78,17 +81,24 @@ class Tx:
 
     def emit(self, signal: object) -> None:
         self.emitted.append(signal)
-        for receiver in self.routes.signals.get(type(signal), ()):
+        for receiver in self._registry.signals.get(type(signal), ()):
             receiver(self, signal)
 
     def fetch_and_rerun(self, method: str, **arguments: Any) -> Json:
-        """Slack's answer to a reading call, fetched without holding the transaction open. May raise `Rejected`."""
+        """Slack's answer to a reading call, or its `Rejected`.
+
+        Careful: the first time, this rolls the transaction back, calls Slack, and runs the whole handler again.
+        """
         question = json.dumps([method, arguments], sort_keys=True)
         if question not in self._answers:
             raise RerunNeeded(question, method, arguments)
         if isinstance(answer := self._answers[question], Rejected):
             raise answer
         return answer
+
+    def user(self, user: str) -> User:
+        """As Slack has them now. It reruns the handler, like `fetch_and_rerun`."""
+        return fetch_user(self.fetch_and_rerun, user, self.installation)
 
     def enqueue(
         self,
@@ -100,7 +110,7 @@ class Tx:
         key: str | None = None,
     ) -> None:
         """Add a job. With `at` it is a deadline; with `key` it replaces the job of that key, if there is one."""
-        queue = self.routes.jobs[kind].queue
+        queue = self._registry.queue_of(kind)
         row = {"kind": kind, "payload": payload or {}, "lane": lane, "key": key, "queue": queue}
         times = {"created_at": self.now, "run_at": at or self.now}
         jobs.add(self.db, {"workspace_id": self.workspace.id} | row | times)

@@ -1,6 +1,6 @@
 """Seasons, rounds, scores, pulses and reports."""
 
-from bot.app.routes import Routes
+from bot.app import Routes
 from bot.coaching import (
     changes,
     configure,
@@ -11,6 +11,7 @@ from bot.coaching import (
     pins,
     pulses,
     reports,
+    roles,
     score_intake,
     seasons,
     status,
@@ -19,4 +20,4 @@ from bot.coaching import (
 
 # The help lists commands in this order.
 _PARTS = (steering, score_intake, status, reports, picks, configure, dimension_editor, pins)
-routes = Routes(*(part.routes for part in (*_PARTS, changes, learning, membership, pulses, seasons)))
+routes = Routes(*(part.routes for part in (*_PARTS, changes, learning, membership, pulses, roles, seasons)))

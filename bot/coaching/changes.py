@@ -1,7 +1,6 @@
 """The buttons under a proposed change. Anyone in the team may press them: it is their way of working."""
 
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
 from bot.coaching.dimensions import Dimension, allowed_values, dimensions_of
 from bot.coaching.round_posts import instruction
 from bot.errors import Refusal
@@ -12,7 +11,7 @@ from bot.store.tables.coaching import Round
 routes = Routes()
 
 
-@routes.action("change.decline")
+@routes.action("change.decline", Role.ANYONE)
 def decline(tx: Tx, request: Request) -> None:
     round_, dimension, value = _proposed(tx, request)
     team = round_.season.team
@@ -34,7 +33,7 @@ def decline(tx: Tx, request: Request) -> None:
     )
 
 
-@routes.action("change.habit")
+@routes.action("change.habit", Role.ANYONE)
 def note_habit(tx: Tx, request: Request) -> None:
     """The rounds before were really played this way, so their results count for this value."""
     round_, dimension, value = _proposed(tx, request)

@@ -2,33 +2,36 @@
 
 from collections.abc import Sequence
 
-from bot.app.options import Option, describe, inputs, read_changes, updated
-from bot.app.permissions import require_admin
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
-from bot.coaching.queries import open_season, require_team_steering
+from bot.app import Request, Role, Routes, Tx
+from bot.app.options import Option, describe, inputs, read_options, updated
+from bot.coaching.queries import ensure_team, open_season
 from bot.coaching.scores import combine_scores
 from bot.coaching.seasons import set_deadline
 from bot.coaching.settings import SEASON_KEYS, TEAM_OPTIONS, WORKSPACE_OPTIONS, season_settings, settings_of
 from bot.coaching.steering import with_own_zone
 from bot.errors import Refusal
 from bot.slack.blocks import Message, Modal, Reply, message
-from bot.slack.text import when
+from bot.slack.text import listed, when
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Season, Team
+from bot.store.tables.coaching import OPEN_STATES, Season, Team
 
 routes = Routes()
 
+_WHILE_FIXED = [option for option in TEAM_OPTIONS if option.key in ("every", "tz", "template", "scorers")]
 
-@routes.command("settings", "[key=value]", "Change this team's settings")
-@routes.form("settings")
+
+@routes.command("settings", Role.TEAM_STEERER, "[key=value]", "Change this team's settings")
+@routes.form("settings", Role.TEAM_STEERER)
 def team_settings(tx: Tx, request: Request) -> Reply:
-    team = require_team_steering(tx, request)
+    team = ensure_team(tx, request.channel)
     season = open_season(tx, request.channel)
     before = _in_force(tx, team, season)
+    offered = _WHILE_FIXED if season and season.is_fixed else TEAM_OPTIONS  # the whole form would show the condition
     if not request.text and not request.arguments.options:
-        return Modal("Team settings", inputs(TEAM_OPTIONS, before), form="settings")
-    changes = with_own_zone(tx, request.user, read_changes(TEAM_OPTIONS, request), before)
+        return Modal("Team settings", inputs(offered, before), form="settings")
+    if read_options(TEAM_OPTIONS, request.arguments).keys() - {option.key for option in offered}:
+        raise Refusal(f"While this team is in a study, only {listed(f'`{one.key}`' for one in offered)} can change.")
+    changes = with_own_zone(tx, request.user, read_options(TEAM_OPTIONS, request.changed), before)
     for_season = {key: changes[key] for key in SEASON_KEYS if season and key in changes}
     team.settings = updated(team.settings, {key: changes[key] for key in changes if key not in for_season})
     if season:
@@ -40,24 +43,25 @@ def team_settings(tx: Tx, request: Request) -> Reply:
     return reply
 
 
-@routes.command("settings workspace", "[key=value]", "Change the defaults for all teams (admins)", anywhere=True)
-@routes.form("settings.workspace")
+@routes.command(
+    "settings workspace", Role.ADMIN, "[key=value]", "Change the defaults for all teams (admins)", anywhere=True
+)
+@routes.form("settings.workspace", Role.ADMIN)
 def workspace_settings(tx: Tx, request: Request) -> Reply:
-    require_admin(tx, request.user, "change the workspace's settings")
-    before = settings_of(tx.workspace, None)
+    before = settings_of(tx.workspace, None).as_json()
     if not request.text and not request.arguments.options:
         return Modal("Workspace settings", inputs(WORKSPACE_OPTIONS, before), form="settings.workspace")
-    changes = read_changes(WORKSPACE_OPTIONS, request)
+    changes = read_options(WORKSPACE_OPTIONS, request.changed)
     tx.workspace.settings = updated(tx.workspace.settings, changes)
     if "combine" in changes:
         tx.enqueue("seasons.recombine", {"after": 0})
-    return _saved(WORKSPACE_OPTIONS, changes, settings_of(tx.workspace, None))
+    return _saved(WORKSPACE_OPTIONS, changes, settings_of(tx.workspace, None).as_json())
 
 
 @routes.step("seasons.recombine")
 def recombine(tx: Tx, after: int) -> None:
     """So that all of a season's rounds are measured alike. One season at a time, to keep transactions short."""
-    following = tx.select(Season).where(Season.id > after, Season.state.in_(("running", "paused")))
+    following = tx.select(Season).where(Season.id > after, Season.state.in_(OPEN_STATES))
     if season := tx.db.scalar(following.order_by(Season.id).limit(1)):
         for round_ in season.rounds:
             combine_scores(tx, round_)
@@ -65,17 +69,17 @@ def recombine(tx: Tx, after: int) -> None:
 
 
 def _in_force(tx: Tx, team: Team, season: Season | None) -> Json:
-    return settings_of(tx.workspace, team) | (season_settings(season) if season else {})
+    return settings_of(tx.workspace, team).as_json() | (season_settings(season) if season else {})
 
 
 def _apply_to_season(tx: Tx, season: Season, own: Json, changes: Json) -> None:
     fallback = settings_of(tx.workspace, season.team)
     if "rounds" in own:
-        season.length = own["rounds"] or fallback["rounds"]
+        season.length = own["rounds"] or fallback.rounds
         if season.length < season.current.number:
             raise Refusal(f"This is already round {season.current.number}. Choose that many or more.", field="rounds")
     if "policy" in own:
-        season.policy = own["policy"] or fallback["policy"]
+        season.policy = own["policy"] or fallback.policy
     if "manager" in own:
         season.manager = (own["manager"] or [season.started_by])[0]
     if "every" in own:

@@ -2,13 +2,10 @@
 
 from dataclasses import replace
 
-from bot.app.permissions import is_admin, require_admin
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
 from bot.coaching import dimension_edits as edits
 from bot.coaching.dimensions import Dimension, Value, dimensions_of, find, leading_dimension, require
 from bot.coaching.pins import describe_rules
-from bot.coaching.queries import open_season
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.arguments import choose, nearest
@@ -23,13 +20,15 @@ _PER_PAGE = 6
 _KEYS = ("name", "timing", "values", "value", "message")
 
 
-@routes.command("dimensions", "[add|edit|remove]", "See the ways of working; admins can change them", anywhere=True)
+@routes.command(
+    "dimensions",
+    Role.DIMENSION_READER,
+    "[add|edit|remove]",
+    "See the ways of working; admins can change them",
+    anywhere=True,
+)
 def show_dimensions(tx: Tx, request: Request) -> Message:
-    may_edit = is_admin(tx, request.user)
-    season = open_season(tx, request.channel)
-    is_chooser = season and season.policy == "manager" and season.manager == request.user
-    if season and season.policy in ("control", "manager") and not (may_edit or is_chooser):
-        raise Refusal("That list isn't part of this team's season. `/robot status` shows where you are.")
+    may_edit = tx.user(request.user).is_admin
     page, turns = blocks.paged(
         dimensions_of(tx.workspace), request.arguments.options.get("page"), _PER_PAGE, "dimensions"
     )
@@ -52,10 +51,10 @@ def _typed_as(item: Dimension | Value) -> str:
     return "" if item.name.casefold() == item.label.casefold() else f" (`{escape(item.name)}`)"
 
 
-@routes.command("dimensions add", anywhere=True)
-@routes.form("dimensions.add")
+@routes.command("dimensions add", Role.ADMIN, anywhere=True)
+@routes.form("dimensions.add", Role.ADMIN)
 def add(tx: Tx, request: Request) -> Reply:
-    options = _options(tx, request)
+    options = _options(request)
     words = [word.strip(",") for word in request.arguments.words]
     if not options.get("values") and len(words) < 2 and "values" not in options:
         return _form(Dimension("", options.get("name") or " ".join(words), options.get("timing", "ongoing"), ()))
@@ -66,9 +65,9 @@ def add(tx: Tx, request: Request) -> Reply:
     return _saved(tx, edits.save(tx.workspace, dimension, is_new=True))
 
 
-@routes.command("dimensions edit", anywhere=True)
+@routes.command("dimensions edit", Role.ADMIN, anywhere=True)
 def edit(tx: Tx, request: Request) -> Reply:
-    options = _options(tx, request)
+    options = _options(request)
     if not (request.arguments.words or request.state.get("name")):
         return show_dimensions(tx, request)
     dimension, word = _named(tx, request)
@@ -97,10 +96,9 @@ def _with_edited(values: list[Value], word: str, options: Json) -> list[Value]:
     return [new if value == old else value for value in values] if old in values else [*values, new]
 
 
-@routes.form("dimensions.edit")
+@routes.form("dimensions.edit", Role.ADMIN)
 def submit_edit(tx: Tx, request: Request) -> Reply:
-    require_admin(tx, request.user, "change dimensions")
-    fields = {key: text for key, text in request.arguments.options.items() if key not in request.untouched}
+    fields = request.changed.options
     dimension, _ = _named(tx, request)
     values = []
     for value in dimension.values:  # what someone else changed while the form was open stays
@@ -114,9 +112,9 @@ def submit_edit(tx: Tx, request: Request) -> Reply:
     return _saved(tx, edits.save(tx.workspace, edited))
 
 
-@routes.command("dimensions remove", anywhere=True)
+@routes.command("dimensions remove", Role.ADMIN, anywhere=True)
 def remove(tx: Tx, request: Request) -> Reply:
-    options = _options(tx, request)
+    options = _options(request)
     dimension, word = _named(tx, request)
     if word := options.get("value", word):
         gone = require(word, dimension.values, "value")
@@ -134,8 +132,7 @@ def remove(tx: Tx, request: Request) -> Reply:
     )
 
 
-def _options(tx: Tx, request: Request) -> Json:
-    require_admin(tx, request.user, "change dimensions")
+def _options(request: Request) -> Json:
     return {choose(key, _KEYS, "setting"): value for key, value in request.arguments.options.items()}
 
 

@@ -8,13 +8,12 @@ from sqlalchemy import exists
 from sqlalchemy.orm import joinedload, selectinload
 
 import engine.coach as engine
-from bot.app.routes import Routes
-from bot.app.transaction import Tx
+from bot.app import Routes, Tx
 from bot.coaching.dimensions import allowed, dimensions_of
 from bot.coaching.rewards import Rewards
 from bot.coaching.settings import is_coached, settings_of
 from bot.jobs.work import Work
-from bot.store.tables.coaching import Round, Season
+from bot.store.tables.coaching import Round, Season, SeasonState
 
 routes = Routes()
 
@@ -50,9 +49,9 @@ def learner_for(tx: Tx, season: Season) -> Learner:
         rounds=season.length,
         policy=season.policy if is_coached(season) else "adaptive",
         score_range=rewards.range,
-        peak=settings["pace"],
+        peak=settings.pace,
     )
-    if season.prior and settings["informed"] == "yes":
+    if season.prior and settings.informed == "yes":
         coach = coach.with_prior(engine.Prior.from_dict(season.prior))
     for remembered, weight in earlier:
         coach = coach.remembering(_history(remembered, rewards), weight)
@@ -82,7 +81,7 @@ def _remembered(tx: Tx, season: Season) -> list[tuple[Season, float]]:
 
 def ask_other_teams(tx: Tx, season: Season) -> None:
     """Round 0 needs no decision, which leaves time to learn from the workspace's other teams in a job."""
-    wanted = season.policy == "adaptive" and settings_of(tx.workspace, season.team)["informed"] == "yes"
+    wanted = season.policy == "adaptive" and settings_of(tx.workspace, season.team).informed == "yes"
     if wanted and _seasons_of_others(tx, season, most=1):
         tx.enqueue("season.prior", {"season_id": season.id})
 
@@ -91,7 +90,7 @@ def _seasons_of_others(tx: Tx, season: Season, most: int) -> Sequence[Season]:
     has_evidence = exists().where(
         Round.season_id == Season.id, Round.number > 0, Round.score.is_not(None) | Round.pulse.is_not(None)
     )
-    others = tx.select(Season).where(Season.team_id != season.team_id, Season.state != "reset", has_evidence)
+    others = tx.select(Season).where(Season.team_id != season.team_id, Season.state != SeasonState.RESET, has_evidence)
     loaded = others.options(joinedload(Season.team), selectinload(Season.rounds))
     return tx.db.scalars(loaded.order_by(Season.id.desc()).limit(most)).all()
 

@@ -1,14 +1,13 @@
 """What the bot says when it joins a channel, and when a team's people change."""
 
-from bot.app.permissions import profile
-from bot.app.routes import Routes
-from bot.app.transaction import Tx
+from bot.app import Routes, Tx
+from bot.app.channels import channel_info
 from bot.coaching.queries import ensure_team, find_team, open_season
 from bot.coaching.settings import is_coached
 from bot.coaching.status import start_buttons
-from bot.slack.api import Rejected
 from bot.slack.blocks import command_button, message
 from bot.store.tables.base import Json
+from bot.store.tables.coaching import SeasonState
 
 routes = Routes()
 
@@ -29,7 +28,7 @@ def notice_membership(tx: Tx, event: Json) -> None:
             season.manager = season.started_by
         if season and is_coached(season) and not season.is_fixed and season.current.number >= _ROUNDS_WORTH_KEEPING:
             tx.enqueue("season.offer", {"channel": channel, "user": user})
-    elif event["type"] == "member_joined_channel" and season and season.state == "paused":
+    elif event["type"] == "member_joined_channel" and season and season.state == SeasonState.PAUSED:
         tx.post(
             channel,
             message("I'm back. Your season is paused, and nothing is lost.", command_button("Resume", "resume")),
@@ -43,17 +42,13 @@ def _is_own(tx: Tx, event: Json) -> bool:
     """Whether the bot made the channel itself. Whatever made it has its own greeting."""
     if event.get("inviter") not in (None, "", event["user"]):
         return False
-    try:
-        channel = tx.fetch_and_rerun("conversations.info", channel=event["channel"]).get("channel") or {}
-    except Rejected:
-        return True
-    return bool(channel.get("creator") == event["user"])
+    return bool(channel_info(tx, event["channel"]).get("creator", event["user"]) == event["user"])
 
 
 @routes.step("season.offer")
 def offer_to_explore(tx: Tx, channel: str, user: str) -> None:
     season = open_season(tx, channel)
-    if not season or season.state != "running" or profile(tx, user).get("is_bot"):
+    if not season or season.state != SeasonState.RUNNING or tx.user(user).is_bot:
         return
     if tx.first_time(f"offer:{season.current.id}"):
         text = "The team has changed, so what suits you may have changed too. Shall I explore again?"

@@ -1,7 +1,6 @@
 """Seasons in which people choose the structure themselves: the policies `collective` and `manager`."""
 
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
 from bot.coaching.dimensions import allowed, dimensions_of, require
 from bot.coaching.queries import require_running, require_season
 from bot.coaching.round_posts import instruction
@@ -24,8 +23,8 @@ def prompt_manager(tx: Tx, opened: RoundOpened) -> None:
         tx.post_ephemeral(season.team.channel, season.manager, prompt)
 
 
-@routes.command("pick", "[dimension=value]", "Choose how to work, in a season where people choose")
-@routes.form("pick")
+@routes.command("pick", Role.CHOOSER, "[dimension=value]", "Choose how to work, in a season where people choose")
+@routes.form("pick", Role.CHOOSER)
 def pick(tx: Tx, request: Request) -> Reply:
     season = _require_picking(tx, request)
     round_, dimensions, choices = season.current, dimensions_of(tx.workspace), allowed(tx.workspace, season.team)
@@ -34,8 +33,7 @@ def pick(tx: Tx, request: Request) -> Reply:
     if request.state.get("round", round_.id) != round_.id:
         raise Refusal("That round has ended. Close this and choose again for the new one.")
     lines = []
-    touched = {name: word for name, word in request.arguments.options.items() if name not in request.untouched}
-    for name, word in touched.items():
+    for name, word in request.changed.options.items():
         dimension = require(name, dimensions, "dimension")
         value = require(word, dimension.values, "choice").name if word else round_.structure.get(dimension.name)
         if value and value != round_.structure.get(dimension.name, dimension.baseline.name):
@@ -53,8 +51,6 @@ def _require_picking(tx: Tx, request: Request) -> Season:
     season = require_running(require_season(tx, request))
     if season.policy not in ("collective", "manager"):
         raise Refusal("There's nothing to choose in this season. `/robot status` shows where we are.")
-    if season.policy == "manager" and request.user != season.manager:
-        raise Refusal("Sorry, only this team's manager chooses. `/robot status` says who that is.")
     if not season.current.number:
         raise Refusal("Work as you usually do in this first round. You can choose from the next one on.")
     if season.current.score is not None or season.current.played:

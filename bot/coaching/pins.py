@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from bot.app.permissions import require_admin
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Only, Request, Role, Routes, Tx
 from bot.coaching.dimensions import Dimension, allowed_values, dimensions_of, find, leading_dimension, require
-from bot.coaching.queries import open_season, require_team_steering
+from bot.coaching.queries import ensure_team, open_season
+from bot.coaching.roles import limit_team_steering
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.arguments import choose
@@ -20,21 +19,30 @@ routes = Routes()
 
 _SCOPES = {"team": "This team", "workspace": "The whole workspace"}
 _WIDE = ("workspace", "everywhere")
+_FOR_ADMINS = (
+    "Sorry, only a workspace admin can pin or ban for the whole workspace; a team's own rules are set in its channel. "
+    "Please ask one of them."
+)
 _SEPARATOR = "\t"  # no name holds one
 
 
+def _scope(request: Request) -> str:
+    options = request.arguments.options
+    is_flagged = "workspace" in options or any(word.lower() in _WIDE for word in request.arguments.words)
+    scope = choose(options.get("scope") or ("workspace" if is_flagged else "team"), _SCOPES, "scope")
+    return "workspace" if request.is_direct else scope
+
+
+@routes.limit(Role.RULE_MAKER)
+def limit_rule_making(tx: Tx, request: Request) -> Only | None:
+    return Only((), _FOR_ADMINS) if _scope(request) == "workspace" else limit_team_steering(tx, request)
+
+
 def change_rule(verb: str, tx: Tx, request: Request) -> Reply:
-    options = dict(request.arguments.options)
+    options = {key: text for key, text in request.arguments.options.items() if key not in ("scope", "workspace")}
     words = [word for word in request.arguments.words if word.lower() not in _WIDE]
-    is_flagged = len(words) < len(request.arguments.words) or options.pop("workspace", None) is not None
-    scope = choose(options.pop("scope", "") or ("workspace" if is_flagged else "team"), _SCOPES, "scope")
-    if not request.channel or request.channel.startswith("D"):
-        scope = "workspace"
-    team = None
-    if scope == "workspace":
-        require_admin(tx, request.user, "pin or ban for the whole workspace; a team's own rules are set in its channel")
-    else:
-        team = require_team_steering(tx, request)
+    scope = _scope(request)
+    team = ensure_team(tx, request.channel) if scope == "team" else None
     if "choice" in options and not request.text:  # from the form
         words = [word for word in options.pop("choice").split(_SEPARATOR) if word]
     words += [
@@ -117,6 +125,7 @@ def describe_rules(dimension: Dimension, owners: Sequence[Workspace | Team]) -> 
 
 _RULES = {"pin": _pin, "unpin": _unpin, "ban": _ban, "unban": _unban}
 _SUMMARIES = {"pin": "Keep one way of working; `unpin` frees it", "ban": "Rule one out; `unban` allows it again"}
+_USAGE = "dimension value [scope=workspace]"
 for _verb in _RULES:
-    _handler = routes.form(_verb)(partial(change_rule, _verb))
-    routes.command(_verb, "dimension value [scope=workspace]", _SUMMARIES.get(_verb, ""), anywhere=True)(_handler)
+    _handler = routes.form(_verb, Role.RULE_MAKER)(partial(change_rule, _verb))
+    routes.command(_verb, Role.RULE_MAKER, _USAGE, _SUMMARIES.get(_verb, ""), anywhere=True)(_handler)

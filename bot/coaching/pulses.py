@@ -3,16 +3,15 @@
 from datetime import timedelta
 from statistics import fmean
 
-from bot.app.routes import Request, Routes
+from bot.app import Request, Role, Routes, Tx
 from bot.app.signals import ForgetPerson
-from bot.app.transaction import Tx
 from bot.coaching.reports import post_late_votes
 from bot.coaching.settings import settings_of
 from bot.errors import Refusal
 from bot.slack import blocks
 from bot.slack.blocks import Message, button, message
 from bot.slack.text import when
-from bot.store.tables.coaching import Round, Season, Vote
+from bot.store.tables.coaching import PulseState, Round, Season, SeasonState, Vote
 
 routes = Routes()
 
@@ -34,30 +33,30 @@ def plan_pulse(tx: Tx, round_: Round) -> None:
 @routes.step("pulse.ask")
 def ask_before_the_end(tx: Tx, round_id: int) -> None:
     round_ = tx.get(Round, round_id)
-    if round_ and round_.due_at and round_.due_at > tx.now and round_.season.state == "running":
+    if round_ and round_.due_at and round_.due_at > tx.now and round_.season.state == SeasonState.RUNNING:
         _ask(tx, round_)
 
 
 def settle_pulses(tx: Tx, season: Season, *, may_ask: bool = True) -> None:
     """At a round's end: close its pulse if enough have voted, or else give it a day. Older ones close now."""
     for round_ in season.rounds:
-        if round_.pulse_state == "open" and (round_ is not season.current or round_.voters >= QUORUM):
+        if round_.pulse_state == PulseState.OPEN and (round_ is not season.current or round_.voters >= QUORUM):
             close_pulse(tx, round_.id)
     if may_ask:
         _ask(tx, season.current)
-    if season.current.pulse_state == "open":
+    if season.current.pulse_state == PulseState.OPEN:
         tx.enqueue("pulse.close", {"round_id": season.current.id}, at=tx.now + _GRACE)
 
 
 def _ask(tx: Tx, round_: Round) -> None:
     season = round_.season
-    reward = settings_of(tx.workspace, season.team)["reward"]
+    reward = settings_of(tx.workspace, season.team).reward
     scored = [earlier for earlier in season.rounds if earlier.score is not None]
     voted = [earlier for earlier in season.rounds if earlier.pulse is not None]
     keeps_score = season.playing or (len(scored) >= len(voted) and any(r in scored for r in season.rounds[-3:]))
     if round_.pulse_state or reward == "score" or (reward == "auto" and keeps_score):
         return
-    round_.pulse_state = "open"
+    round_.pulse_state = PulseState.OPEN
     shown = [blocks.section(f"*{_QUESTION}*")]
     shown += blocks.actions(*(button(text, "pulse", round=round_.id, rating=n) for n, text in _RATINGS.items()))
     if round_.reasons:
@@ -71,10 +70,10 @@ def _ask(tx: Tx, round_: Round) -> None:
     tx.post(season.team.channel, Message(_QUESTION, shown), ref=f"pulse:{round_.id}")
 
 
-@routes.action("pulse")
+@routes.action("pulse", Role.ANYONE)
 def vote(tx: Tx, request: Request) -> Message:
     round_ = tx.get(Round, request.state.get("round"))
-    if not round_ or round_.pulse_state != "open":
+    if not round_ or round_.pulse_state != PulseState.OPEN:
         raise Refusal("Thanks, but that question has closed. I'll ask again after the next round.")
     mine = tx.select(Vote).where(Vote.round_id == round_.id, Vote.voter == request.user)
     ballot = tx.db.scalar(mine) or tx.add(Vote(round_id=round_.id, voter=request.user))
@@ -89,10 +88,10 @@ def vote(tx: Tx, request: Request) -> Message:
 @routes.step("pulse.close")
 def close_pulse(tx: Tx, round_id: int) -> None:
     round_ = tx.get(Round, round_id)
-    if not round_ or round_.pulse_state != "open":
+    if not round_ or round_.pulse_state != PulseState.OPEN:
         return
     votes = tx.db.scalars(tx.select(Vote).where(Vote.round_id == round_id)).all()
-    round_.pulse_state = "closed"
+    round_.pulse_state = PulseState.CLOSED
     round_.pulse = _mean_if_enough([vote.rating for vote in votes])
     if (followed := _mean_if_enough([vote.followed for vote in votes])) is not None:
         round_.followed = followed
@@ -104,7 +103,7 @@ def close_pulse(tx: Tx, round_id: int) -> None:
         else f"On average {round_.pulse:.1f} out of 5, from {round_.voters} people."
     )
     tx.update(round_.season.team.channel, f"pulse:{round_id}", message(f"*{_QUESTION}* {result}"))
-    if round_.pulse is not None and round_.season.state == "finished":
+    if round_.pulse is not None and round_.season.state == SeasonState.FINISHED:
         post_late_votes(tx, round_.season)
 
 

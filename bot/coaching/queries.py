@@ -1,13 +1,12 @@
-"""Finds a channel's team and season, and checks who may steer them."""
+"""Finds a channel's team and season."""
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import contains_eager, joinedload
 
-from bot.app.permissions import is_admin, require_membership
-from bot.app.routes import Request
-from bot.app.transaction import Tx
+from bot.app import Request, Tx
+from bot.app.channels import require_membership
 from bot.errors import Refusal
-from bot.store.tables.coaching import Season, Team
+from bot.store.tables.coaching import Season, SeasonState, Team
 
 _IN_CHANNEL = (Team.workspace_id == bindparam("workspace"), Team.channel == bindparam("channel"))
 _TEAM = select(Team).where(*_IN_CHANNEL)
@@ -46,24 +45,7 @@ def require_season(tx: Tx, request: Request, *, or_ended: bool = False) -> Seaso
     raise Refusal("No season is running in this channel. Start one with `/robot start`.")
 
 
-def require_steering(tx: Tx, request: Request, *, or_ended: bool = False) -> Season:
-    season = require_season(tx, request, or_ended=or_ended)
-    if request.user != season.started_by and not is_admin(tx, request.user):
-        raise Refusal("Sorry, only the person who started this season or a workspace admin can do that.")
-    return season
-
-
 def require_running(season: Season) -> Season:
-    if season.state == "paused":
+    if season.state == SeasonState.PAUSED:
         raise Refusal("This season is paused. `/robot resume` carries on.")
     return season
-
-
-def require_team_steering(tx: Tx, request: Request) -> Team:
-    """For what outlasts a season, such as settings and pins: admins may set them before the first."""
-    if latest_season(tx, request.channel):
-        return require_steering(tx, request, or_ended=True).team
-    require_membership(tx, request.channel)
-    if not is_admin(tx, request.user):
-        raise Refusal("Sorry, before a first season only a workspace admin can do that. `/robot start` makes it yours.")
-    return ensure_team(tx, request.channel)

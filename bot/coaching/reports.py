@@ -2,8 +2,7 @@
 
 from statistics import fmean
 
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
 from bot.coaching.dimensions import Dimension, dimensions_of
 from bot.coaching.learning import Learner, learner_for
 from bot.coaching.queries import latest_season, require_season
@@ -32,7 +31,7 @@ _REASONS = {
 }
 
 
-@routes.command("why", "", "Why this round's changes, and how sure I am")
+@routes.command("why", Role.ANYONE, "", "Why this round's changes, and how sure I am")
 def why(tx: Tx, request: Request) -> Message:
     season = require_season(tx, request)
     round_ = season.current
@@ -55,7 +54,7 @@ def why(tx: Tx, request: Request) -> Message:
     return message("\n".join([*lines, f"This season I have results from {results}. {verdict}"]))
 
 
-@routes.command("report", "", "Post the results so far, with a chart")
+@routes.command("report", Role.ANYONE, "", "Post the results so far, with a chart")
 def report(tx: Tx, request: Request) -> Message | None:
     season = require_season(tx, request, or_ended=True)
     learner = learner_for(tx, season)

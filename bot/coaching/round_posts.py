@@ -1,6 +1,6 @@
 """The post that opens a round. It alone says "Round N", which is how people and programs find it."""
 
-from bot.app.transaction import Tx
+from bot.app import Tx
 from bot.coaching import score_text
 from bot.coaching.dimensions import Dimension, dimensions_of
 from bot.coaching.settings import is_coached, settings_of
@@ -41,12 +41,12 @@ def instruction(dimension: Dimension, value_name: str) -> str:
 
 def how_rounds_end(tx: Tx, season: Season) -> str:
     settings = settings_of(tx.workspace, season.team)
-    example = escape(score_text.example(settings.get("template")))
+    example = escape(score_text.example(settings.template))
     if season.playing:
         return "The round ends with the board."
     if season.current.due_at:
         return f"This round ends {when(season.current.due_at)}. If you keep a score, post it like this: {example}"
-    if settings["ends"] == "next":
+    if settings.ends == "next":
         return f"Post scores like this: {example}. Type `/robot next` when the round is over."
     return f"When you're done, post your result like this: {example}"
 

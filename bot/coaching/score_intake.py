@@ -3,18 +3,18 @@
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
+from bot.app import Request, Role, Routes, Tx
 from bot.app.messages import IncomingMessage
 from bot.app.options import updated
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app.permissions import require
 from bot.coaching.queries import latest_season_with_rounds, require_season
+from bot.coaching.roles import scorers
 from bot.coaching.score_text import Reading, looks_like_a_score, may_hold_a_score, read_amount, read_score
-from bot.coaching.scores import correct, on_team_scale, record, require_may_score
-from bot.coaching.settings import settings_of
+from bot.coaching.scores import correct, on_team_scale, record, require_open_to_scores
+from bot.coaching.settings import TeamSettings, settings_of
 from bot.errors import Refusal
 from bot.slack.blocks import message
 from bot.slack.text import escape, time_of
-from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Score, Season, Team
 from bot.store.tables.core import Workspace
 
@@ -40,16 +40,16 @@ def _is_about_a_score(msg: IncomingMessage, db: Session) -> bool:
 
 
 @routes.message(_is_about_a_score)
-def read_message(tx: Tx, msg: IncomingMessage) -> None:
+def take_score(tx: Tx, msg: IncomingMessage) -> None:
     season = latest_season_with_rounds(tx, msg.channel)
     if not season:
         return
     settings = settings_of(tx.workspace, season.team)
-    template = settings.get("template")
+    template = settings.template
     score = tx.db.scalar(_OF_MESSAGE, {"team": season.team_id, "ts": msg.ts})
     if score is None:
-        is_old_news = (msg.is_replayed or msg.version != msg.ts) and time_of(msg.ts) < season.listening_since
-        if is_old_news or not season.is_open or not looks_like_a_score(msg.lines + msg.earlier_lines, template):
+        is_stale = (msg.is_replayed or msg.version != msg.ts) and time_of(msg.ts) < season.listening_since
+        if is_stale or not season.is_open or not looks_like_a_score(msg.lines + msg.earlier_lines, template):
             return
         score = Score(workspace_id=tx.workspace.id, team_id=season.team_id, ts=msg.ts, given_at=time_of(msg.ts))
         tx.db.add(score)
@@ -61,7 +61,9 @@ def read_message(tx: Tx, msg: IncomingMessage) -> None:
         if score.round:
             _apply_edit(tx, season.team, score, reading or read_score(msg.lines))  # it may predate the template
         elif reading and season.is_open and (not msg.is_app or _counts_apps(settings, msg.user)):
-            require_may_score(tx, season, None if msg.is_app else msg.user)
+            if msg.user and not msg.is_app:
+                require(tx, msg.user, [scorers(tx, season)])
+            require_open_to_scores(season)
             record(tx, season, score, reading, thread=msg.thread or msg.ts)
     except Refusal as refusal:
         correct(tx, season.team, score, None)
@@ -78,10 +80,10 @@ def _apply_edit(tx: Tx, team: Team, score: Score, reading: Reading | None) -> No
     correct(tx, team, score, on_team_scale(tx, team, score, reading) if reading else None)
 
 
-@routes.command("score", "7", "Record a score; or just post “score: 7”")
+@routes.command("score", Role.SCORER, "7", "Record a score; or just post “score: 7”")
 def score_command(tx: Tx, request: Request) -> None:
     season = require_season(tx, request)
-    require_may_score(tx, season, request.user)
+    require_open_to_scores(season)
     if not request.text:
         raise Refusal("Which score? For example: `/robot score 7`.")
     if request.text.lower() == "undo":
@@ -99,8 +101,6 @@ def _undo(tx: Tx, season: Season) -> None:
     _apply_edit(tx, season.team, latest, None)
 
 
-def _counts_apps(settings: Json, bot_user: str | None) -> bool:
+def _counts_apps(settings: TeamSettings, bot_user: str | None) -> bool:
     """A workflow cannot be picked as a person, so it has a setting of its own."""
-    if "apps" in settings:
-        return bool(settings["apps"] == "yes")
-    return not settings.get("scorers") or bot_user in settings["scorers"]
+    return settings.apps == "yes" if settings.apps else not settings.scorers or bot_user in settings.scorers

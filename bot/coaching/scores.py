@@ -5,14 +5,14 @@ from statistics import fmean
 
 from sqlalchemy import bindparam, select
 
-from bot.app.transaction import Tx
+from bot.app import Tx
 from bot.coaching.score_text import Reading
 from bot.coaching.seasons import close_round
 from bot.coaching.settings import settings_of
 from bot.errors import Refusal
 from bot.slack.blocks import message
 from bot.slack.text import number
-from bot.store.tables.coaching import Round, Score, Season, Team
+from bot.store.tables.coaching import Round, Score, Season, SeasonState, Team
 
 _CLOCK_SLACK = timedelta(seconds=2)
 _RETRY_WINDOW = timedelta(minutes=10)  # Slack's last retry comes after about six
@@ -30,11 +30,8 @@ _SENT_LATER = (
 )
 
 
-def require_may_score(tx: Tx, season: Season, user: str | None) -> None:
-    scorers = settings_of(tx.workspace, season.team).get("scorers")
-    if scorers and user and user not in scorers:
-        raise Refusal("Only certain people post this team's scores, so I didn't count that. `/robot status` says who.")
-    if season.state == "paused":
+def require_open_to_scores(season: Season) -> None:
+    if season.state == SeasonState.PAUSED:
         raise Refusal("The season is paused, so I didn't count that. After `/robot resume`, please post it again.")
     if season.playing:
         raise Refusal("The word game gives the scores for now, so I didn't count that. `/robot game stop` ends it.")
@@ -52,10 +49,10 @@ def record(
         round_.score = value
     else:
         combine_scores(tx, round_)
-    said = f"Got it: {_as_read(reading, value, settings.get('scale'))}{source}."
-    if value > settings.get("scale", value):
-        said += f" That's more than {number(settings['scale'])}, which your scores are out of, so do check it."
-    if not season.every and settings["ends"] == "score" and round_ is season.current:
+    said = f"Got it: {_as_read(reading, value, settings.scale)}{source}."
+    if settings.scale and value > settings.scale:
+        said += f" That's more than {number(settings.scale)}, which your scores are out of, so do check it."
+    if not season.every and settings.ends == "score" and round_ is season.current:
         if round_.number and season.started_at <= score.given_at < round_.opened_at - _CLOCK_SLACK:
             round_.followed = 0.0  # sent while the bot was away, before anyone could see this round's changes
         _restore_order(tx, season, score)
@@ -77,17 +74,17 @@ def _was_in_time(score: Score, round_: Round) -> bool:
 
 def on_team_scale(tx: Tx, team: Team, score: Score, reading: Reading) -> float:
     settings = settings_of(tx.workspace, team)
-    scale = settings.get("scale") or reading.out_of
+    scale = settings.scale or reading.out_of
     value: float = (
         reading.value * scale / reading.out_of if scale and reading.out_of not in (None, scale) else reading.value
     )
-    low, high = settings.get("range") or (value, value)
+    low, high = settings.range or (value, value)
     if not low <= value <= high:
         raise Refusal(
             f"This team's scores run from {number(low)} to {number(high)}, so I didn't record {number(value)}. "
             "Please check it, or change `range` in `/robot settings`."
         )
-    if scale and "scale" not in settings:
+    if scale and not settings.scale:
         team.settings = team.settings | {"scale": scale}
         score.set_scale = True
     return value
@@ -104,7 +101,7 @@ def combine_scores(tx: Tx, round_: Round) -> None:
     tx.db.flush()
     values = tx.db.connection().scalars(_VALUES, {"round": round_.id}).all()
     given = [value for value in values if value is not None]
-    how = settings_of(tx.workspace, round_.season.team)["combine"]
+    how = settings_of(tx.workspace, round_.season.team).combine
     round_.score = None if not given else sum(given) if how == "sum" else given[-1] if how == "last" else fmean(given)
 
 

@@ -5,10 +5,9 @@ from datetime import datetime
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import joinedload
 
+from bot.app import Routes, Tx
 from bot.app.options import updated
-from bot.app.routes import Routes
 from bot.app.signals import BackOnline, ChannelLost, ChannelMoved
-from bot.app.transaction import Tx
 from bot.coaching.dimensions import allowed, dimensions_of
 from bot.coaching.learning import ask_other_teams, learner_for
 from bot.coaching.pulses import plan_pulse, settle_pulses
@@ -16,14 +15,14 @@ from bot.coaching.queries import ensure_team, find_team, open_season
 from bot.coaching.reports import post_final_report
 from bot.coaching.round_posts import how_rounds_end, round_post
 from bot.coaching.schedule import parse_schedule
-from bot.coaching.settings import SEASON_KEYS, is_coached, settings_of
+from bot.coaching.settings import SEASON_KEYS, TeamSettings, is_coached, settings_of
 from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
 from bot.errors import Refusal
 from bot.jobs.catch_up import catch_up_on_all, wait_for_catch_up
 from bot.slack.blocks import command_button, message
 from bot.slack.text import number
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Round, Season, Team
+from bot.store.tables.coaching import Round, Season, SeasonState, Team
 
 routes = Routes()
 
@@ -51,15 +50,16 @@ def start_season(
         raise Refusal("A season is already under way here. `/robot status` shows it, and `/robot stop` ends it.")
     team = ensure_team(tx, channel)
     team.settings = updated(team.settings, {key: options[key] for key in options if key not in SEASON_KEYS})
-    chosen = updated(settings_of(tx.workspace, team), {k: v for k, v in options.items() if v or k == "every"})
+    given = {key: value for key, value in options.items() if value or key == "every"}
+    chosen = TeamSettings.read(settings_of(tx.workspace, team).as_json() | given)
     team.settings = updated(team.settings, dict.fromkeys(SEASON_KEYS))  # saved between seasons, for this one
     season = Season(
         team=team,
-        state="running",
-        policy=chosen["policy"],
-        length=chosen["rounds"],
-        every=chosen.get("every"),
-        manager=(chosen.get("manager") or [started_by])[0],
+        state=SeasonState.RUNNING,
+        policy=chosen.policy,
+        length=chosen.rounds,
+        every=chosen.every,
+        manager=(chosen.manager or [started_by])[0],
         started_by=started_by,
         started_at=tx.now,
         listening_since=tx.now,
@@ -80,7 +80,7 @@ def close_round(tx: Tx, season: Season, lead: str = "") -> None:
     settle_pulses(tx, season)
     if season.current.number >= season.length:
         post_final_report(tx, season, lead)
-        end_season(tx, season, "finished")
+        end_season(tx, season, SeasonState.FINISHED)
     elif is_coached(season):
         decision = learner_for(tx, season).decide()
         round_ = Round(structure=decision.structure, probabilities=decision.probabilities, reasons=decision.reasons)
@@ -117,9 +117,9 @@ def set_deadline(tx: Tx, season: Season) -> None:
 
 
 def _next_due(tx: Tx, season: Season) -> datetime | None:
-    if not season.every or season.state != "running":
+    if not season.every or season.state != SeasonState.RUNNING:
         return None
-    return parse_schedule(season.every).next_after(tx.now, settings_of(tx.workspace, season.team).get("tz", "UTC"))
+    return parse_schedule(season.every).next_after(tx.now, settings_of(tx.workspace, season.team).tz or "UTC")
 
 
 def _schedule(tx: Tx, season: Season) -> None:
@@ -131,7 +131,7 @@ def _schedule(tx: Tx, season: Season) -> None:
 @routes.step("season.deadline")
 def reach_deadline(tx: Tx, season_id: int) -> None:
     season = tx.db.scalars(_WHOLE_SEASON, {"workspace": tx.workspace.id, "season": season_id}).unique().one_or_none()
-    if not season or season.state != "running" or not season.current.due_at or season.current.due_at > tx.now:
+    if not season or season.state != SeasonState.RUNNING or not season.current.due_at or season.current.due_at > tx.now:
         return
     wait_for_catch_up(tx, season.team.channel)
     if season.playing:  # the board under way ends this round
@@ -157,14 +157,14 @@ def round_result(round_: Round) -> str:
 
 
 def pause_season(tx: Tx, season: Season, notice: str | None) -> None:
-    season.state = "paused"
+    season.state = SeasonState.PAUSED
     if notice:
         tx.post(season.team.channel, message(notice, command_button("Resume", "resume")))
     tx.emit(SeasonPaused(season))
 
 
 def resume_season(tx: Tx, season: Season, lead: str) -> None:
-    season.state, season.listening_since = "running", tx.now
+    season.state, season.listening_since = SeasonState.RUNNING, tx.now
     if season.current.due_at and season.current.due_at > tx.now:  # a short break moves nothing
         _schedule(tx, season)
     else:
@@ -175,7 +175,7 @@ def resume_season(tx: Tx, season: Season, lead: str) -> None:
     tx.emit(SeasonResumed(season))
 
 
-def end_season(tx: Tx, season: Season, state: str = "stopped") -> None:
+def end_season(tx: Tx, season: Season, state: SeasonState = SeasonState.STOPPED) -> None:
     """End it without a word: what to say is up to the caller."""
     season.state = state
     if not season.current.closed_at:
@@ -188,7 +188,7 @@ def end_season(tx: Tx, season: Season, state: str = "stopped") -> None:
 @routes.on(ChannelLost)
 def pause_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
     season = open_season(tx, lost.channel)
-    if season and season.state == "running":
+    if season and season.state == SeasonState.RUNNING:
         pause_season(tx, season, notice=None)
 
 
@@ -206,5 +206,5 @@ def catch_up_on_seasons(tx: Tx, _: BackOnline) -> None:
     )
     since = func.coalesce(before.scalar_subquery(), Season.started_at)
     running = select(Team.channel, since).join_from(Season, Team)
-    rows = tx.db.execute(running.where(Season.workspace_id == tx.workspace.id, Season.state == "running"))
+    rows = tx.db.execute(running.where(Season.workspace_id == tx.workspace.id, Season.state == SeasonState.RUNNING))
     catch_up_on_all(tx, dict(rows.all()))

@@ -1,8 +1,10 @@
 """What can be set for a team. A team's own settings override its workspace's, which override the defaults."""
 
 import re
+from dataclasses import dataclass
+from typing import Literal
 
-from bot.app.options import YES_NO, Option, whole_number
+from bot.app.options import YES_NO, Option, StoredSettings, YesNo, whole_number
 from bot.coaching.schedule import checked_schedule, checked_zone
 from bot.coaching.score_text import checked_template, read_amount
 from bot.errors import Refusal
@@ -84,21 +86,35 @@ WORKSPACE_OPTIONS = tuple(
 )
 SEASON_KEYS = ("rounds", "policy", "manager", "every")  # given to one season, they end with it
 
-DEFAULTS: Json = {
-    "rounds": 10,
-    "policy": "adaptive",
-    "ends": "score",
-    "combine": "mean",
-    "better": "higher",
-    "reward": "auto",
-    "weight": 50,
-    "pace": 2,
-    "informed": "yes",
-}
+
+@dataclass(frozen=True)
+class TeamSettings(StoredSettings):
+    rounds: int = 10
+    policy: str = "adaptive"
+    manager: list[str] | None = None
+    every: str | None = None
+    tz: str | None = None
+    ends: Literal["score", "next"] = "score"
+    combine: Literal["mean", "sum", "last"] = "mean"
+    better: Literal["higher", "lower"] = "higher"
+    range: list[float] | None = None
+    scale: float | None = None
+    template: str | None = None
+    scorers: list[str] | None = None
+    apps: YesNo | None = None
+    reward: Literal["auto", "score", "pulse", "mix"] = "auto"
+    weight: int = 50
+    pace: int = 2
+    informed: YesNo = "yes"
+
+    @property
+    def score_range(self) -> list[float] | None:
+        """Of a round's score, if known. A sum has none, since `range` is that of one score."""
+        return None if self.combine == "sum" else self.range or ([0.0, self.scale] if self.scale else None)
 
 
-def settings_of(workspace: Workspace, team: Team | None) -> Json:
-    return DEFAULTS | workspace.settings | (team.settings if team else {})
+def settings_of(workspace: Workspace, team: Team | None) -> TeamSettings:
+    return TeamSettings.read(workspace.settings | (team.settings if team else {}))
 
 
 def season_settings(season: Season) -> Json:

@@ -6,29 +6,23 @@ from bot.store.tables.coaching import Season
 
 
 @dataclass(frozen=True)
-class RoundOpened:
+class SeasonSignal:
     season: Season
 
 
-@dataclass(frozen=True)
-class RoundCutShort:
+class RoundOpened(SeasonSignal):
+    """Its post has been queued."""
+
+
+class RoundCutShort(SeasonSignal):
     """Someone is ending the round: the last moment to give it a score."""
 
-    season: Season
+
+class SeasonPaused(SeasonSignal): ...
 
 
-@dataclass(frozen=True)
-class SeasonPaused:
-    season: Season
+class SeasonResumed(SeasonSignal): ...
 
 
-@dataclass(frozen=True)
-class SeasonResumed:
-    season: Season
-
-
-@dataclass(frozen=True)
-class SeasonEnded:
+class SeasonEnded(SeasonSignal):
     """`season.state` says how: finished, stopped or reset."""
-
-    season: Season

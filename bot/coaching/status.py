@@ -1,27 +1,26 @@
 """Shows where a team stands: in its channel, and on the Home tab."""
 
+from bot.app import Request, Role, Routes, Tx, Viewer
+from bot.app.channels import require_membership
 from bot.app.options import describe
-from bot.app.permissions import is_admin, require_membership
-from bot.app.routes import Request, Routes, Viewer
-from bot.app.transaction import Tx
 from bot.coaching.dimension_editor import dimension_row
 from bot.coaching.dimensions import dimensions_of
 from bot.coaching.pins import describe_rules
 from bot.coaching.queries import latest_season
 from bot.coaching.round_posts import how_rounds_end, instruction
-from bot.coaching.settings import DEFAULTS, SEASON_KEYS, TEAM_OPTIONS, is_coached, settings_of
+from bot.coaching.settings import SEASON_KEYS, TEAM_OPTIONS, TeamSettings, is_coached, settings_of
 from bot.slack import blocks
 from bot.slack.blocks import Message, button, command_button
 from bot.slack.text import escape, number
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Season, Team
+from bot.store.tables.coaching import OPEN_STATES, Season, SeasonState, Team
 
 routes = Routes()
 
 _TEAMS_AT_HOME = 10
 
 
-@routes.command("status", "", "Show the round, and everything in force")
+@routes.command("status", Role.ANYONE, "", "Show the round, and everything in force")
 def status(tx: Tx, request: Request) -> Message:
     return blocks.of_blocks(season_status(tx, request))
 
@@ -35,12 +34,12 @@ def season_status(tx: Tx, request: Request) -> list[Json]:
         if season:
             buttons[2:2] = [command_button("Go on from the last", "continue"), command_button("Report", "report")]
         return [blocks.section("No season is running in this channel."), *blocks.actions(*buttons)]
-    lines = [_progress(season) + ("" if season.state == "paused" else f" {how_rounds_end(tx, season)}")]
+    lines = [_progress(season) + ("" if season.state == SeasonState.PAUSED else f" {how_rounds_end(tx, season)}")]
     if season.policy == "manager":
         lines.append(f"<@{season.manager}> chooses how you work.")
     lines += _in_force(tx, season)
-    settings = settings_of(tx.workspace, season.team)
-    unusual = {key: value for key, value in settings.items() if value != DEFAULTS.get(key) and key not in SEASON_KEYS}
+    settings, usual = settings_of(tx.workspace, season.team).as_json(), TeamSettings().as_json()
+    unusual = {key: value for key, value in settings.items() if value != usual.get(key) and key not in SEASON_KEYS}
     if unusual := unusual | ({"every": season.every} if season.every else {}):
         lines += ["*Settings*", describe(TEAM_OPTIONS, unusual)]
     return [*blocks.sections("\n".join(lines)), *blocks.actions(*_next_steps(season))]
@@ -53,7 +52,7 @@ def start_buttons() -> list[Json]:
 def _progress(season: Season) -> str:
     round_ = season.current
     scored = "" if round_.score is None else f" Its score so far is {number(round_.score)}."
-    paused = " The season is paused." if season.state == "paused" else ""
+    paused = " The season is paused." if season.state == SeasonState.PAUSED else ""
     return f"This is round {round_.number} of {season.length}.{scored}{paused}"
 
 
@@ -74,9 +73,9 @@ def _in_force(tx: Tx, season: Season) -> list[str]:
 
 def _next_steps(season: Season) -> list[Json]:
     buttons = [command_button("Resume", "resume", style="primary")]
-    if season.state == "running" and season.is_fixed and season.playing:
+    if season.state == SeasonState.RUNNING and season.is_fixed and season.playing:
         buttons = []
-    elif season.state == "running":
+    elif season.state == SeasonState.RUNNING:
         buttons = [command_button("End this round", "next", round=season.current.id), command_button("Pause", "pause")]
     if is_coached(season):
         buttons.append(command_button("Why?", "why"))
@@ -89,7 +88,7 @@ def _next_steps(season: Season) -> list[Json]:
 @routes.home
 def my_teams(tx: Tx, viewer: Viewer) -> list[Json]:
     mine = tx.select(Season).join(Season.team).where(Team.channel.in_(viewer.channels))
-    seasons = tx.db.scalars(mine.where(Season.state.in_(("running", "paused"))).order_by(Season.id.desc())).all()
+    seasons = tx.db.scalars(mine.where(Season.state.in_(OPEN_STATES)).order_by(Season.id.desc())).all()
     shown = [blocks.header("Your teams")]
     for season in seasons[:_TEAMS_AT_HOME]:
         shown.append(
@@ -106,7 +105,7 @@ def my_teams(tx: Tx, viewer: Viewer) -> list[Json]:
 
 @routes.home
 def editor_for_admins(tx: Tx, viewer: Viewer) -> list[Json]:
-    if not is_admin(tx, viewer.user):
+    if not tx.user(viewer.user).is_admin:
         return []
     buttons = [command_button("Add a dimension", "dimensions add"), command_button("Settings", "settings workspace")]
     rows = [dimension_row(tx, dimension, may_edit=True) for dimension in dimensions_of(tx.workspace)]

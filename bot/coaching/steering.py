@@ -2,12 +2,11 @@
 
 from contextlib import suppress
 
-from bot.app.options import inputs, read_changes, read_options, updated
-from bot.app.permissions import profile, require_membership
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
+from bot.app.channels import require_membership
+from bot.app.options import inputs, read_options, updated
 from bot.coaching.learning import learner_for
-from bot.coaching.queries import find_team, require_running, require_steering
+from bot.coaching.queries import find_team, require_running, require_season
 from bot.coaching.schedule import checked_zone
 from bot.coaching.seasons import close_round, end_season, pause_season, resume_season, round_result, start_season
 from bot.coaching.settings import SEASON_KEYS, TEAM_OPTIONS, season_settings, settings_of
@@ -17,7 +16,7 @@ from bot.slack import blocks
 from bot.slack.blocks import Modal, command_button, message
 from bot.slack.text import clip
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Season
+from bot.store.tables.coaching import Season, SeasonState
 
 routes = Routes()
 
@@ -26,16 +25,16 @@ _AIM = "Round by round, we'll look for the way of working that suits you."
 _ON_THE_START_FORM = [option for option in TEAM_OPTIONS if option.key in ("rounds", "every", "tz", "better", "reward")]
 
 
-@routes.command("start", '[rounds=10] [every="friday 16:00"]', "Start coaching this channel's team")
-@routes.form("start")
+@routes.command("start", Role.STARTER, '[rounds=10] [every="friday 16:00"]', "Start coaching this channel's team")
+@routes.form("start", Role.STARTER)
 def start(tx: Tx, request: Request) -> None:
     begin(tx, request)
 
 
 def begin(tx: Tx, request: Request, *, playing: bool = False) -> Season:
     """Start a season with the options that someone gave."""
-    settings = settings_of(tx.workspace, find_team(tx, request.channel))
-    options = read_changes(TEAM_OPTIONS, request)
+    settings = settings_of(tx.workspace, find_team(tx, request.channel)).as_json()
+    options = read_options(TEAM_OPTIONS, request.changed)
     require_membership(tx, request.channel)
     options = with_own_zone(tx, request.user, options, settings)
     if options.get("manager"):
@@ -49,26 +48,26 @@ def with_own_zone(tx: Tx, user: str, options: Json, settings: Json) -> Json:
     """A schedule given without a zone is meant in that of the person who gives it."""
     if (settings | options).get("every") and not (settings | options).get("tz"):
         with suppress(Refusal):
-            return options | {"tz": checked_zone(profile(tx, user).get("tz") or "UTC")}
+            return options | {"tz": checked_zone(tx.user(user).zone or "UTC")}
     return options
 
 
-@routes.action("start.form")
+@routes.action("start.form", Role.STARTER)
 def open_start_form(tx: Tx, request: Request) -> Modal:
-    settings = settings_of(tx.workspace, find_team(tx, request.channel))
+    settings = settings_of(tx.workspace, find_team(tx, request.channel)).as_json()
     note = blocks.context("No score to post? Give a schedule, and I'll ask the team how each round went.")
     return Modal("Start a season", [note, *inputs(_ON_THE_START_FORM, settings)], form="start", submit="Start")
 
 
 def _steered(tx: Tx, request: Request) -> Season:
     """For commands that take nothing more: `stop help` must not end the season."""
-    season = require_steering(tx, request)
+    season = require_season(tx, request)
     if request.text:
         raise Refusal(f"That command takes nothing after it, so I did nothing. Leave out “{clip(request.text, 40)}”.")
     return season
 
 
-@routes.command("next", "", "End this round now")
+@routes.command("next", Role.STEERER, "", "End this round now")
 def next_round(tx: Tx, request: Request) -> None:
     season = require_running(_steered(tx, request))
     if request.state.get("round", season.current.id) != season.current.id:
@@ -77,22 +76,22 @@ def next_round(tx: Tx, request: Request) -> None:
     close_round(tx, season, round_result(season.current))
 
 
-@routes.command("pause", "", "Take a break; `resume` carries on")
+@routes.command("pause", Role.STEERER, "", "Take a break; `resume` carries on")
 def pause(tx: Tx, request: Request) -> None:
     season = require_running(_steered(tx, request))
     pause_season(tx, season, f"<@{request.user}> paused the season. I won't count scores until you resume.")
 
 
-@routes.command("resume")
+@routes.command("resume", Role.STEERER)
 def resume(tx: Tx, request: Request) -> None:
     season = _steered(tx, request)
-    if season.state != "paused":
+    if season.state != SeasonState.PAUSED:
         raise Refusal("This season isn't paused. `/robot status` shows where we are.")
     require_membership(tx, request.channel)
     resume_season(tx, season, f"<@{request.user}> resumed the season.")
 
 
-@routes.command("stop", "", "End the season early; `continue` starts another from what was learnt")
+@routes.command("stop", Role.STEERER, "", "End the season early; `continue` starts another from what was learnt")
 def stop(tx: Tx, request: Request) -> None:
     season = _steered(tx, request)
     text = f"<@{request.user}> ended the season. Its rounds are kept."
@@ -100,17 +99,19 @@ def stop(tx: Tx, request: Request) -> None:
     end_season(tx, season)
 
 
-@routes.command("reset", "", "Set aside what was learnt, and start over")
+@routes.command("reset", Role.RESTARTER, "", "Set aside what was learnt, and start over")
 def reset(tx: Tx, request: Request) -> None:
-    season = require_steering(tx, request, or_ended=True)
+    season = require_season(tx, request, or_ended=True)
     season.team.habits = {}
     season.team.settings = updated(season.team.settings, {"scale": None})
-    _restart(tx, request, season, "reset", f"<@{request.user}> reset the season, so I'm starting from nothing.")
+    _restart(
+        tx, request, season, SeasonState.RESET, f"<@{request.user}> reset the season, so I'm starting from nothing."
+    )
 
 
-@routes.command("continue")
-def go_on(tx: Tx, request: Request) -> None:
-    season = require_steering(tx, request, or_ended=True)
+@routes.command("continue", Role.RESTARTER)
+def continue_season(tx: Tx, request: Request) -> None:
+    season = require_season(tx, request, or_ended=True)
     if season.is_open:
         raise Refusal("This season isn't over yet. If it's paused, `/robot resume` carries on.")
     best = learner_for(tx, season).recommend().structure
@@ -118,22 +119,28 @@ def go_on(tx: Tx, request: Request) -> None:
     _restart(tx, request, season, season.state, lead, memory=1.0, structure=best)
 
 
-@routes.command("explore", "", "Look afresh after people have joined or left")
+@routes.command("explore", Role.RESTARTER, "", "Look afresh after people have joined or left")
 def explore(tx: Tx, request: Request) -> None:
-    season = require_steering(tx, request, or_ended=True)
+    season = require_season(tx, request, or_ended=True)
     if request.state.get("season", season.id) != season.id:
         raise Refusal("A new season has started since then. `/robot status` shows where we are.")
     lead = f"<@{request.user}> asked me to explore again. I'll keep some of what I learnt, and check the rest."
-    state = "stopped" if season.is_open else season.state
+    state = SeasonState.STOPPED if season.is_open else season.state
     _restart(tx, request, season, state, lead, _KEPT_AFTER_A_CHANGE_OF_PEOPLE, season.current.structure)
 
 
 def _restart(
-    tx: Tx, request: Request, old: Season, state: str, lead: str, memory: float = 0.0, structure: Json | None = None
+    tx: Tx,
+    request: Request,
+    old: Season,
+    state: SeasonState,
+    lead: str,
+    memory: float = 0.0,
+    structure: Json | None = None,
 ) -> None:
     saved_since = {key: value for key, value in old.team.settings.items() if key in SEASON_KEYS}
     options = season_settings(old) | saved_since | read_options(TEAM_OPTIONS, request.arguments)
-    options = with_own_zone(tx, request.user, options, settings_of(tx.workspace, old.team))
+    options = with_own_zone(tx, request.user, options, settings_of(tx.workspace, old.team).as_json())
     require_membership(tx, request.channel)
     was_playing = old.playing
     if old.is_open:

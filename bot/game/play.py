@@ -7,10 +7,9 @@ from datetime import timedelta
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from bot.app import Routes, Tx
 from bot.app.messages import IncomingMessage
-from bot.app.routes import Routes
 from bot.app.signals import BackOnline, ChannelMoved, ForgetPerson
-from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.game.answers import read_answer, spelling, submitted_text
 from bot.game.boards import load_boards
@@ -18,7 +17,7 @@ from bot.jobs.catch_up import catch_up, wait_for_catch_up
 from bot.slack.blocks import message
 from bot.slack.text import count, escape, listed, time_of, when
 from bot.store.tables.coaching import Round
-from bot.store.tables.game import Game
+from bot.store.tables.game import Game, GameState
 
 routes = Routes()
 
@@ -35,7 +34,7 @@ class GameOver:
 
 
 def current_game(tx: Tx, place: str) -> Game | None:
-    return tx.db.scalar(tx.select(Game).where(Game.place == place, Game.state != "over"))
+    return tx.db.scalar(tx.select(Game).where(Game.place == place, Game.state != GameState.OVER))
 
 
 def deal(tx: Tx, place: str, round_: Round | None = None, *, seen_by: tuple[str, ...] = ()) -> Game:
@@ -54,17 +53,17 @@ def deal(tx: Tx, place: str, round_: Round | None = None, *, seen_by: tuple[str,
 
 def abandon(tx: Tx, place: str) -> None:
     if game := current_game(tx, place):
-        game.state = "over"
+        game.state = GameState.OVER
         game.turns = [turn | {"user": None} for turn in game.turns]  # who answered matters only while it is open
         tx.cancel(f"game:{game.id}")
 
 
 def pause_game(tx: Tx, game: Game) -> None:
-    game.state, game.paused_at = "paused", tx.now
+    game.state, game.paused_at = GameState.PAUSED, tx.now
 
 
 def resume_game(tx: Tx, game: Game) -> None:
-    game.state, game.due_at = "open", game.due_at + (tx.now - (game.paused_at or tx.now))
+    game.state, game.due_at = GameState.OPEN, game.due_at + (tx.now - (game.paused_at or tx.now))
     _start_clock(tx, game, "Back to the board.")
 
 
@@ -98,12 +97,7 @@ def _is_an_answer(msg: IncomingMessage, db: Session) -> bool:
 def queue_answer(tx: Tx, msg: IncomingMessage) -> None:
     """An answer waits in the channel's lane, behind the clues already sent, so it is known which of them it saw."""
     if tx.first_time(f"{msg.key}:{msg.version}") and not (msg.is_replayed and not current_game(tx, msg.place)):
-        payload = {
-            "place": msg.place,
-            "user": msg.user,
-            "ts": msg.ts,
-            "text": submitted_text(msg.lines),
-        }
+        payload = {"place": msg.place, "user": msg.user, "ts": msg.ts, "text": submitted_text(msg.lines)}
         tx.enqueue("game.answer", payload | {"thread": msg.thread}, lane=msg.place)
 
 
@@ -113,7 +107,7 @@ def answer(tx: Tx, place: str, user: str, ts: str, text: str, thread: str | None
     try:
         if not game:
             raise Refusal("There's no open clue here. `/robot game start` in your team's channel deals a board.")
-        if game.state == "paused":
+        if game.state == GameState.PAUSED:
             raise Refusal("There's no open clue while the season is paused. `/robot resume` carries on.")
         if time_of(ts) <= game.due_at and not any(turn["ts"] == ts for turn in game.turns):
             _take_turn(tx, game, user, ts, text)
@@ -155,14 +149,14 @@ def _spellings(words: list[str]) -> set[str]:
 
 @routes.step("game.deadline")
 def reach_deadline(tx: Tx, game_id: int) -> None:
-    if (game := tx.get(Game, game_id)) and game.state == "open":
+    if (game := tx.get(Game, game_id)) and game.state == GameState.OPEN:
         wait_for_catch_up(tx, game.place)
         tx.enqueue("game.expire", {"game_id": game_id}, lane=game.place)  # behind answers that came in time
 
 
 @routes.step("game.expire")
 def expire(tx: Tx, game_id: int) -> None:
-    if (game := tx.get(Game, game_id)) and game.state == "open" and game.due_at <= tx.now:
+    if (game := tx.get(Game, game_id)) and game.state == GameState.OPEN and game.due_at <= tx.now:
         _end(tx, game, "Time's up.")
 
 
@@ -187,7 +181,7 @@ def follow_channel(tx: Tx, moved: ChannelMoved) -> None:
 @routes.on(BackOnline)
 def catch_up_on_practice(tx: Tx, _: BackOnline) -> None:
     """A team's channel is caught up on with its season."""
-    for game in tx.db.scalars(tx.select(Game).where(Game.state == "open", Game.round_id.is_(None))).all():
+    for game in tx.db.scalars(tx.select(Game).where(Game.state == GameState.OPEN, Game.round_id.is_(None))).all():
         catch_up(tx, game.place, game.due_at - TIME_LIMIT)
 
 

@@ -1,8 +1,8 @@
 """Ties the game to a season: a board per round, whose total is the round's score."""
 
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
-from bot.coaching.queries import open_season, require_running, require_steering
+from bot.app import Only, Request, Role, Routes, Tx
+from bot.coaching.queries import open_season, require_running, require_season
+from bot.coaching.roles import steerers
 from bot.coaching.scores import combine_scores
 from bot.coaching.seasons import close_round
 from bot.coaching.signals import RoundCutShort, RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
@@ -24,17 +24,23 @@ from bot.slack.blocks import Message, command_button, message
 from bot.slack.text import when
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Score, Season
-from bot.store.tables.game import Game
+from bot.store.tables.game import Game, GameState
 
 routes = Routes()
 
 
-@routes.command("game start", "", "Play a word game together; its points are the score")
+@routes.limit(Role.DEALER)
+def limit_dealing(tx: Tx, request: Request) -> Only | None:
+    season = open_season(tx, request.channel)
+    return steerers(season) if season and not season.is_fixed else None
+
+
+@routes.command("game start", Role.DEALER, "", "Play a word game together; its points are the score")
 def start_game(tx: Tx, request: Request) -> None:
     if not open_season(tx, request.channel):
         begin(tx, request, playing=True)
         return
-    season = require_running(require_steering(tx, request))
+    season = require_running(require_season(tx, request))
     if request.text:
         raise Refusal("A season is already under way, so leave the options out. `/robot settings` changes them.")
     if current_game(tx, request.channel):
@@ -44,9 +50,9 @@ def start_game(tx: Tx, request: Request) -> None:
     play_round(tx, season)
 
 
-@routes.command("game stop")
+@routes.command("game stop", Role.STEERER)
 def stop_game(tx: Tx, request: Request) -> None:
-    season = require_steering(tx, request)
+    season = require_season(tx, request)
     if not season.playing:
         raise Refusal("No game is being played here. `/robot game start` deals a board.")
     season.playing = season.current.played = False
@@ -55,12 +61,12 @@ def stop_game(tx: Tx, request: Request) -> None:
     tx.post(request.channel, message(text, command_button("Play again", "game start")))
 
 
-@routes.command("submit", anywhere=True)
+@routes.command("submit", Role.ANYONE, anywhere=True)
 def explain_submit(tx: Tx, request: Request) -> Message:
     return message("Post your answer as a message, so that the team sees it: `!submit word, word`.")
 
 
-@routes.command("game")
+@routes.command("game", Role.ANYONE)
 def show_game(tx: Tx, request: Request) -> Message:
     minutes = TIME_LIMIT.seconds // 60
     about = f"In the word game, you have {minutes} minutes to agree which words on a board go with each clue."
@@ -70,7 +76,7 @@ def show_game(tx: Tx, request: Request) -> Message:
 @routes.status
 def game_status(tx: Tx, request: Request) -> list[Json]:
     game = current_game(tx, request.channel)
-    if not game or game.state != "open":
+    if not game or game.state != GameState.OPEN:
         return []
     text = f"{clue_text(game)}\nAnswer with `!submit word, word` by {when(game.due_at)}."
     may_stop = game.round and not game.round.season.is_fixed

@@ -9,12 +9,12 @@ from sqlalchemy import ColumnElement, bindparam, case, select, update
 from sqlalchemy.exc import DBAPIError, IntegrityError
 from sqlalchemy.orm import Session
 
-from bot.app.routes import Routes
+from bot.app import Routes
 from bot.errors import Refusal
 from bot.install.vault import Vault, digest
 from bot.slack.api import BAD_TOKEN, Clock, Installation, SlackError, classify_errors, web_client
 from bot.store.database import Database
-from bot.store.tables.core import Job, Workspace
+from bot.store.tables.core import Job, JobState, Workspace
 from bot.store.tables.installations import Installed
 
 _log = logging.getLogger(__name__)
@@ -134,20 +134,22 @@ class StoredInstallations:
         connection = db.connection()
         connection.execute(ours.where(Job.queue == HELD).values(queue=case(queues, value=Job.kind, else_="default")))
         # These were added or claimed at the very moment of the uninstallation.
-        stranded = ours.where(Job.state == "failed", Job.error == "not_installed")
+        stranded = ours.where(Job.state == JobState.FAILED, Job.error == "not_installed")
         connection.execute(stranded.values(retry_values(self._clock())))
 
 
 def retry_values(now: datetime) -> dict[str, object]:
     """The columns of a failed job that is to be tried again."""
-    return {"state": "waiting", "run_at": now, "failures": 0, "error": None, "failed_at": None}
+    return {"state": JobState.WAITING, "run_at": now, "failures": 0, "error": None, "failed_at": None}
 
 
 def _hold_jobs(db: Session, workspace_id: str) -> None:
     """They keep their times and their order, so that a reinstallation carries on."""
     ours = update(Job).where(Job.workspace_id == workspace_id)
     db.connection().execute(ours.values(queue=HELD))
-    db.connection().execute(ours.where(Job.state == "running").values(state="waiting", claim=None, unsure=True))
+    db.connection().execute(
+        ours.where(Job.state == JobState.RUNNING).values(state=JobState.WAITING, claim=None, unsure=True)
+    )
 
 
 def lock_installation(db: Session, workspace_id: str) -> Installed | None:

@@ -5,9 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 from slack_bolt import App, BoltContext
 
-from bot.app.routes import Routes
+from bot.app import Routes, Tx
 from bot.app.runtime import Runtime
-from bot.app.transaction import Tx
 from bot.install.installation import StoredInstallations
 from bot.jobs.work import Work
 from bot.slack.api import BAD_TOKEN, Installation, Rejected, SlackError

@@ -5,16 +5,14 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import bindparam, delete, insert, select, union_all
 
-from bot.app.messages import handle_message
-from bot.app.routes import Routes
+from bot.app import Routes, Tx
 from bot.app.runtime import Runtime
 from bot.app.signals import BackOnline
-from bot.app.transaction import Tx
 from bot.jobs.delivery import conversation_of
 from bot.jobs.work import RetryLater, Work
 from bot.slack.api import Rejected, next_cursor
 from bot.store.tables.base import Json
-from bot.store.tables.core import Job
+from bot.store.tables.core import Job, JobState
 
 routes = Routes()
 
@@ -24,8 +22,8 @@ _BACK_ONLINE = "back-online"  # the job's kind and its lane
 _OURS = Job.workspace_id == bindparam("workspace")
 _OF_KEY = Job.key == bindparam("name")
 _UNREAD_SINCE = union_all(
-    select(Job.created_at).where(_OURS, _OF_KEY, Job.state != "failed"),
-    select(Job.created_at).where(_OURS, Job.lane == _BACK_ONLINE, Job.state != "failed"),
+    select(Job.created_at).where(_OURS, _OF_KEY, Job.state != JobState.FAILED),
+    select(Job.created_at).where(_OURS, Job.lane == _BACK_ONLINE, Job.state != JobState.FAILED),
 )
 _UNFINISHED = select(Job.payload).where(_OURS, _OF_KEY)
 
@@ -34,7 +32,7 @@ def note_outage(runtime: Runtime) -> None:
     """Have every workspace catch up. It takes one row each, so it is quick however many there are."""
     workspace_ids, now = runtime.installations.workspace_ids(), runtime.clock()
     with runtime.database.writing() as db:
-        noted = set(db.scalars(select(Job.workspace_id).where(Job.kind == _BACK_ONLINE, Job.state == "waiting")))
+        noted = set(db.scalars(select(Job.workspace_id).where(Job.kind == _BACK_ONLINE, Job.state == JobState.WAITING)))
         job = {"kind": _BACK_ONLINE, "lane": _BACK_ONLINE, "payload": {}} | _due(now)
         if rows := [job | {"workspace_id": one} for one in workspace_ids if one not in noted]:
             db.connection().execute(insert(Job), rows)
@@ -128,7 +126,7 @@ def _read_replies(work: Work, where: Json, top: Json) -> None:
             raise
         page = {}
     for reply in page.get("messages") or ():
-        handle_message(work.runtime, work.installation, reply | where, is_replayed=True)
+        work.runtime.handle_message(work.installation, reply | where, is_replayed=True)
     top["within"] = next_cursor(page)
     if not top["within"]:
         top["threads"] = top["threads"][1:]
@@ -144,5 +142,5 @@ def _read_page(work: Work, where: Json, oldest: str, pages: list[Json]) -> None:
         pages.append({"cursor": older})
         return
     for message in messages:
-        handle_message(work.runtime, work.installation, message | where, is_replayed=True)
+        work.runtime.handle_message(work.installation, message | where, is_replayed=True)
     top["threads"] = [message["ts"] for message in messages if message.get("reply_count")]

@@ -1,16 +1,14 @@
-"""The jobs that carry the bot's words to Slack."""
+"""The jobs that send the bot's messages and files to Slack."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
 
 from sqlalchemy import select
 
-from bot.app.routes import Routes
+from bot.app import Routes, Tx
 from bot.app.signals import ChannelLost
-from bot.app.transaction import Tx
 from bot.jobs.work import Work
-from bot.slack.api import Rejected, SlackError, next_cursor
+from bot.slack.api import CLOCK_SKEW, Rejected, SlackError, next_cursor
 from bot.slack.text import time_of
 from bot.store.tables.base import Json
 from bot.store.tables.core import Posted
@@ -18,7 +16,6 @@ from bot.store.tables.core import Posted
 routes = Routes()
 
 _MARK_TYPE = "coordination_robot_post"
-_CLOCK_SKEW = timedelta(minutes=5)  # Slack's signatures allow no more
 _NO_ACCESS = {
     "cannot_dm_bot",
     "channel_not_found",
@@ -49,7 +46,7 @@ def post(
         landed = _find_marked(work, mark, thread, cursor) if work.job.unsure else None
         if landed is None:
             if work.job.payload.get("cursor"):
-                work.save(cursor=None)  # should this try be in doubt too, its search starts afresh
+                work.save(cursor=None)  # if this try's outcome is unknown too, the search starts again
             work.confirm()
             metadata = {"event_type": _MARK_TYPE, "event_payload": {"mark": mark}}
             landed = work.slack.call(
@@ -66,7 +63,7 @@ def post(
 def _find_marked(work: Work, mark: str, thread: str | None, cursor: str | None) -> Json | None:
     """The search keeps its place between tries, since Slack may allow only one page a minute."""
     channel = conversation_of(work, work.place)
-    oldest = work.job.created_at - _CLOCK_SKEW
+    oldest = work.job.created_at - CLOCK_SKEW
     while True:
         method = "conversations.replies" if thread else "conversations.history"
         try:
@@ -76,7 +73,7 @@ def _find_marked(work: Work, mark: str, thread: str | None, cursor: str | None) 
         except Rejected as rejection:
             if rejection.code == "thread_not_found" and thread:  # a reply to a deleted message lands in the channel
                 thread = None
-            elif rejection.code == "missing_scope":  # there is no telling, and twice is better than never
+            elif rejection.code == "missing_scope":  # history cannot be read, and twice is better than never
                 return None
             elif rejection.code != "invalid_cursor" or not cursor:
                 raise
@@ -129,7 +126,7 @@ def whisper(work: Work, user: str, body: Json, thread: str | None) -> None:
 
 @routes.job("respond")
 def respond(work: Work, url: str, body: Json) -> None:
-    with suppress(Rejected):  # the address has expired, and with it the point of answering
+    with suppress(Rejected):  # the response URL has expired
         work.slack.respond(url, body)
 
 

@@ -1,7 +1,8 @@
 """The Home tab, made of each feature's section."""
 
-from bot.app.routes import Routes, Viewer
-from bot.app.transaction import Tx
+from collections.abc import Sequence
+
+from bot.app import Routes, Tx, Viewer
 from bot.jobs.work import Work
 from bot.slack import blocks
 from bot.store.tables.base import Json
@@ -17,11 +18,8 @@ def open_home(tx: Tx, event: Json) -> None:
 
 @routes.job("home")
 def publish(work: Work, user: str) -> None:
-    own = work.installation
-    teams: list[str | None] = [None]
-    if own.workspace_id == own.enterprise_id:  # installed org-wide: channels are listed a workspace at a time
-        person = work.slack.call("users.info", user=user)["user"]
-        teams = (person.get("enterprise_user") or {}).get("teams") or [person.get("team_id")]
+    # Under an org-wide installation, channels are listed a workspace at a time.
+    teams: Sequence[str | None] = work.user(user).teams if work.installation.is_org_wide else [None]
     kinds = "public_channel,private_channel"
     channels = [
         channel["id"]
@@ -31,6 +29,7 @@ def publish(work: Work, user: str) -> None:
         )
     ]
     viewer = Viewer(user, channels)
-    shown = work.transact(lambda tx: [block for section in tx.routes.home_sections for block in section(tx, viewer)])
+    sections = work.runtime.routes.home_sections
+    shown = work.transact(lambda tx: [block for section in sections for block in section(tx, viewer)])
     footer = blocks.context("Type `/robot help` in any channel to see all that I can do.")
     work.slack.call("views.publish", user_id=user, view={"type": "home", "blocks": [*shown[:99], footer]})

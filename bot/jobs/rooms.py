@@ -5,11 +5,10 @@ import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import timedelta
 from typing import Any
 
 from bot.jobs.work import Work
-from bot.slack.api import Rejected
+from bot.slack.api import CLOCK_SKEW, Rejected
 from bot.slack.text import clip
 from bot.store.tables.base import Json
 
@@ -17,7 +16,6 @@ _LONGEST_NAME = 75  # Slack allows 80, and a taken name gets a suffix
 _NAMES_TO_TRY = 6
 _MOST_INVITED_AT_ONCE = 100
 _MOST_IN_GROUP_DM = 8
-_CLOCK_SKEW = timedelta(minutes=5)
 
 GONE = "their account is no longer active"
 _WHY_LEFT_OUT = {
@@ -110,17 +108,12 @@ def _reserve_name(work: Work, wanted: str) -> str:
 
 def _team_id(work: Work, people: Sequence[str]) -> str | None:
     """An app installed across an organisation must say in which workspace a channel belongs."""
-    if work.installation.workspace_id != work.installation.enterprise_id:
-        return None
-    for person in people:
-        user = _profile(work, person)
-        if team := next(iter((user.get("enterprise_user") or {}).get("teams") or ()), user.get("team_id")):
-            return str(team)
-    return None
+    teams = (team for person in people for team in work.user(person).teams)
+    return next(teams, None) if work.installation.is_org_wide else None
 
 
 def _find_own(work: Work, name: str, team: str | None) -> str | None:
-    since = (work.job.created_at - _CLOCK_SKEW).timestamp()
+    since = (work.job.created_at - CLOCK_SKEW).timestamp()
     with suppress(Rejected):
         for channel in work.slack.pages("users.conversations", "channels", types="private_channel", team_id=team):
             is_ours = channel.get("creator") == work.installation.bot_user and channel.get("created", 0) >= since
@@ -151,17 +144,10 @@ def _invite(work: Work, channel: str, people: Sequence[str]) -> dict[str, str]:
 def _group_dm(work: Work, people: Sequence[str], problem: str) -> Room:
     if len(people) > _MOST_IN_GROUP_DM:
         return Room(None, problem=problem)
-    left_out = {person: GONE for person in people if _profile(work, person).get("deleted")}
+    left_out = {person: GONE for person in people if work.user(person).is_deleted}
     members = [person for person in people if person not in left_out]
     if len(members) > 1:
         with suppress(Rejected):
             channel = work.slack.call("conversations.open", users=",".join(members))["channel"]["id"]
             return Room(channel, members, left_out, is_group_dm=True, problem=problem)
     return Room(None, left_out=left_out, problem=problem)
-
-
-def _profile(work: Work, person: str) -> Json:
-    try:
-        return dict(work.slack.call("users.info", user=person)["user"])
-    except Rejected as rejection:
-        return {"deleted": rejection.code == "user_not_found"}

@@ -1,4 +1,4 @@
-"""Runs one claimed job, and settles its row whatever happens."""
+"""Runs one claimed job, and deletes, postpones or fails its row."""
 
 import logging
 import time
@@ -9,12 +9,14 @@ from typing import Any, TypeVar
 
 from sqlalchemy.orm import Session
 
+from bot.app import Tx
 from bot.app.runtime import Runtime
-from bot.app.transaction import Tx
 from bot.metrics import JOB_RUNS
 from bot.slack.api import TIMEOUT_SECONDS, Installation, RateLimited, Rejected, SlackError, Unreachable
+from bot.slack.users import User, fetch_user
 from bot.store import jobs
 from bot.store.database import is_outage
+from bot.store.tables.core import JobState
 
 _log = logging.getLogger(__name__)
 _Result = TypeVar("_Result")
@@ -53,6 +55,9 @@ class Work:
         assert self.job.lane
         return self.job.lane
 
+    def user(self, user: str) -> User:
+        return fetch_user(self.slack.call, user, self.installation)
+
     def confirm(self) -> None:
         """Call just before a step that must not happen twice: a stalled process may have lost its lease."""
         if time.monotonic() - self._confirmed > _FRESH_SECONDS:
@@ -79,7 +84,7 @@ class Work:
             if jobs.finish(tx.db, self.job) and change:
                 change(tx)
 
-        # Should a power cut undo this, the job is still claimed, and so runs again in doubt.
+        # If this commit is lost, the lease expires and the job is retried as possibly sent.
         if change:
             self.runtime.transact(self.installation, guarded, durable=False)
         else:
@@ -101,7 +106,7 @@ def run_job(runtime: Runtime, job: jobs.Claimed) -> None:
     except _LeaseLost:
         outcome = "cancelled"
     except (RetryLater, RateLimited) as delay:
-        _settle(runtime, job, delay.seconds)
+        _release(runtime, job, delay.seconds)
         outcome = "postponed"
     except Exception as error:
         code = error.code if isinstance(error, SlackError) else type(error).__name__
@@ -111,7 +116,7 @@ def run_job(runtime: Runtime, job: jobs.Claimed) -> None:
             extra={"job": job.id, "kind": job.kind, "workspace": job.workspace_id, "error": code},
             exc_info=not isinstance(error, SlackError),
         )
-        _settle(runtime, job, wait, failures=job.failures + 1, error=code, unsure=True)
+        _release(runtime, job, wait, failures=job.failures + 1, error=code, unsure=True)
         outcome = "failed" if wait is None else "retried"
     JOB_RUNS.labels(job.kind, outcome).inc()
 
@@ -122,8 +127,8 @@ def _wait_after(error: Exception, earlier_failures: int) -> int | None:
     tries = _TRIES_WHEN_UNREACHABLE if is_transient else 1 if isinstance(error, Rejected) else _TRIES_WHEN_BROKEN
     if earlier_failures + 1 >= tries:
         return None
-    is_still_at_it = isinstance(error, Unreachable) and error.code == "TimeoutError"  # Slack may yet act on that call
-    return max(min(1 << earlier_failures, _LONGEST_WAIT_SECONDS), TIMEOUT_SECONDS if is_still_at_it else 0)
+    may_still_land = isinstance(error, Unreachable) and error.code == "TimeoutError"  # Slack may yet act on that call
+    return max(min(1 << earlier_failures, _LONGEST_WAIT_SECONDS), TIMEOUT_SECONDS if may_still_land else 0)
 
 
 def _attempt(runtime: Runtime, job: jobs.Claimed) -> None:
@@ -142,12 +147,12 @@ def _attempt(runtime: Runtime, job: jobs.Claimed) -> None:
             work.finish()
 
 
-def _settle(runtime: Runtime, job: jobs.Claimed, wait: float | None, **columns: Any) -> None:
+def _release(runtime: Runtime, job: jobs.Claimed, wait: float | None, **columns: Any) -> None:
     """Give the job back for another try after `wait` seconds, or with None mark it failed."""
     now = runtime.clock()
     if wait is None:
-        columns |= {"state": "failed", "run_at": None, "failed_at": now}
+        columns |= {"state": JobState.FAILED, "run_at": None, "failed_at": now}
     else:
-        columns |= {"state": "waiting", "run_at": now + timedelta(seconds=wait)}
+        columns |= {"state": JobState.WAITING, "run_at": now + timedelta(seconds=wait)}
     with runtime.database.writing() as db:
         jobs.change(db, job, claim=None, **columns)

@@ -1,6 +1,6 @@
 """Pools: form teams from a channel's people, learn from private ratings, and form better ones."""
 
-from bot.app.routes import Routes
+from bot.app import Routes
 from bot.pools import (
     closing,
     drawing,
@@ -12,6 +12,7 @@ from bot.pools import (
     organising,
     ratings,
     review,
+    roles,
     roster,
     status,
     survey,
@@ -19,4 +20,4 @@ from bot.pools import (
 
 # The help lists commands in this order.
 _PARTS = (organising, forming, status, ratings, survey, membership, erasure)
-routes = Routes(*(part.routes for part in (*_PARTS, closing, drawing, messages, opening, review, roster)))
+routes = Routes(*(part.routes for part in (*_PARTS, closing, drawing, messages, opening, review, roles, roster)))

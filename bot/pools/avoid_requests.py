@@ -10,8 +10,8 @@ from itertools import combinations
 
 from sqlalchemy import func, select
 
-from bot.app.transaction import Tx
-from bot.store.tables.pools import Member, Period, Pool, Verdict, Wish
+from bot.app import Tx
+from bot.store.tables.pools import Member, Period, Pool, Verdict, Wish, WishKind
 
 Pair = tuple[str, str]
 
@@ -27,7 +27,9 @@ def pairs_in(groups: Iterable[Iterable[str]]) -> set[Pair]:
 
 
 def avoided_pairs(tx: Tx, pool: Pool) -> set[Pair]:
-    return pairs_in(tx.db.execute(select(Wish.user, Wish.other).where(Wish.pool_id == pool.id, Wish.kind == "avoid")))
+    return pairs_in(
+        tx.db.execute(select(Wish.user, Wish.other).where(Wish.pool_id == pool.id, Wish.kind == WishKind.AVOID))
+    )
 
 
 def allows(tx: Tx, pool: Pool, pairs: set[Pair]) -> bool:

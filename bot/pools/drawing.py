@@ -1,6 +1,7 @@
 """The job that draws a period's teams. It reads and solves outside any transaction, so nobody waits for it."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -8,19 +9,18 @@ from typing import TYPE_CHECKING
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from bot.app.routes import Routes
-from bot.app.transaction import Tx
+from bot.app import Routes, Tx
 from bot.jobs.work import Work
 from bot.pools import avoid_requests
 from bot.pools.avoid_requests import WHY_REFUSED, pairs_in
 from bot.pools.daytime import zone_of
-from bot.pools.forming import draw_again, give_up
+from bot.pools.forming import draw_again, report_failure
 from bot.pools.periods import keeping_numbers, publish, without_leavers
 from bot.pools.queries import IS_HERE, people_to_place
 from bot.pools.review import MOST_DRAFTS, offer_draft
-from bot.pools.settings import LARGEST_POOL, joined, mentions, settings_of
+from bot.pools.settings import LARGEST_POOL, mentions, merged, settings_of
 from bot.slack.blocks import message
-from bot.store.tables.pools import Member, Period, Rating, Seat, Wish
+from bot.store.tables.pools import Member, Period, PeriodState, Rating, Seat, Wish, WishKind
 
 if TYPE_CHECKING:
     from bot.pools.solving import DrawRequest, PoolHistory
@@ -41,24 +41,24 @@ def draw_teams(work: Work, period_id: int) -> None:
     prepared = work.transact(lambda tx: _prepare(tx, period_id))
     if not prepared:
         return
-    period, order = prepared
+    period, wanted = prepared
     teams, problem, read_at = None, _NO_FIT, work.runtime.clock()
     try:
-        forced = solving.forced_pairs(order)
+        forced = solving.forced_pairs(wanted)
         if not forced or work.transact(lambda tx: avoid_requests.allows(tx, period.pool, forced)):
             with work.runtime.database.reading() as db:
                 past = _read_past(db, period)
-            if teams := solving.draw(order, past):
+            if teams := solving.draw(wanted, past):
                 teams = keeping_numbers(teams, past.teams[0] if past.teams else [])
     except solving.RulesClash as clash:
         problem = str(clash)
 
     def conclude(tx: Tx) -> None:
-        if (fresh := tx.get(Period, period_id)) and fresh.state == "forming":
+        if (fresh := tx.get(Period, period_id)) and fresh.state == PeriodState.FORMING:
             if teams:
-                _accept(tx, fresh, order, teams, read_at)
+                _accept(tx, fresh, wanted, teams, read_at)
             else:
-                give_up(tx, fresh, problem)
+                report_failure(tx, fresh, problem)
 
     work.finish(conclude)
 
@@ -67,31 +67,31 @@ def _prepare(tx: Tx, period_id: int) -> "tuple[Period, DrawRequest] | None":
     from bot.pools.solving import DrawRequest
 
     period = tx.get(Period, period_id)
-    if not period or period.state != "forming":
+    if not period or period.state != PeriodState.FORMING:
         return None
     pool, zones = period.pool, people_to_place(tx, period)
     if len(zones) < 2:
-        give_up(tx, period, "Fewer than two people are taking part. Invite some more to the channel.")
+        report_failure(tx, period, "Fewer than two people are taking part. Invite some more to the channel.")
         return None
     if len(zones) > LARGEST_POOL:
-        give_up(tx, period, f"A pool holds {LARGEST_POOL:,} people at most. Divide them among several channels.")
+        report_failure(tx, period, f"A pool holds {LARGEST_POOL:,} people at most. Divide them among several channels.")
         return None
     settings = settings_of(pool)
     hours = {zone: _hours_from_utc(zone, tx.now) for zone in set(zones.values())}
-    apart, together = (_present(settings.get(rule, []), zones) for rule in ("apart", "together"))
+    apart, together = _present(settings.apart, zones), _present(settings.together, zones)
     done = tx.db.scalar(select(func.count()).where(Period.pool_id == pool.id, Period.opened_at >= pool.started_at))
     return period, DrawRequest(
         offsets={person: hours[zone] for person, zone in zones.items()},
         settings=settings,
         apart=apart,
-        together=[group for group in joined(together) if avoid_requests.allows(tx, pool, pairs_in([group]))],
-        periods_left=max(settings["periods"] - (done or 0), 1) if "periods" in settings else None,
+        together=[group for group in merged(together) if avoid_requests.allows(tx, pool, pairs_in([group]))],
+        periods_left=max(settings.periods - (done or 0), 1) if settings.periods else None,
         rejected=period.draft or [],
         seed=tx.rng.getrandbits(62),
     )
 
 
-def _present(groups: list[list[str]], people: dict[str, str | None]) -> list[list[str]]:
+def _present(groups: Sequence[list[str]], people: dict[str, str | None]) -> list[list[str]]:
     return [here for group in groups if len(here := [person for person in group if person in people]) > 1]
 
 
@@ -115,7 +115,7 @@ def _read_past(db: Session, period: Period) -> "PoolHistory":
         teams.append([[seat.user for seat in team] for _, team in groupby(seats, key=lambda seat: seat.team_id)])
     picks, avoided = defaultdict(list), []
     for user, other, kind in db.execute(select(Wish.user, Wish.other, Wish.kind).where(Wish.pool_id == period.pool_id)):
-        if kind == "pick":
+        if kind == WishKind.PICK:
             picks[user].append(other)
         else:
             avoided.append((user, other))
@@ -123,7 +123,7 @@ def _read_past(db: Session, period: Period) -> "PoolHistory":
     return PoolHistory(ratings, teams, picks, pairs_in(avoided), staying)
 
 
-def _accept(tx: Tx, period: Period, order: "DrawRequest", drawn: list[list[str]], read_at: datetime) -> None:
+def _accept(tx: Tx, period: Period, wanted: "DrawRequest", drawn: list[list[str]], read_at: datetime) -> None:
     pool = period.pool
     teams = without_leavers(drawn, people_to_place(tx, period))
     if not teams or avoid_requests.breaks_a_wish(
@@ -134,12 +134,12 @@ def _accept(tx: Tx, period: Period, order: "DrawRequest", drawn: list[list[str]]
     period.draws, period.drawn_at = period.draws + 1, read_at
     together = pairs_in(teams)
     avoid_requests.note_seen_together(tx, pool, together)
-    asked = joined(_present(order.settings.get("together", []), dict.fromkeys(order.offsets)))
-    if parted := [group for group in asked if group not in order.together and not pairs_in([group]) <= together]:
+    asked = merged(_present(wanted.settings.together, dict.fromkeys(wanted.offsets)))
+    if parted := [group for group in asked if group not in wanted.together and not pairs_in([group]) <= together]:
         lines = [f"In <#{pool.channel}>, I haven't kept these together:", *(f"• {mentions(one)}" for one in parted)]
         tx.post(period.requested_by, message("\n".join(lines), note=WHY_REFUSED))
     # Without an end to drafts, the pairs that never turn up in them would stand out.
-    if settings_of(pool)["review"] == "yes" and period.draws <= MOST_DRAFTS:
+    if settings_of(pool).review == "yes" and period.draws <= MOST_DRAFTS:
         offer_draft(tx, period, teams)
     else:
         publish(tx, period, teams)

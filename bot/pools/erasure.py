@@ -4,12 +4,11 @@ from datetime import timedelta
 
 from sqlalchemy import delete, select
 
-from bot.app.routes import Request, Routes
+from bot.app import Request, Role, Routes, Tx
 from bot.app.signals import ForgetPerson
-from bot.app.transaction import Tx
 from bot.pools.queries import refuse_arguments
 from bot.slack.blocks import Message, Replace, button, message
-from bot.store.tables.pools import Member, Period, Pool, Rating, Seat, Verdict, Wish
+from bot.store.tables.pools import Member, Period, PeriodState, Pool, PoolState, Rating, Seat, Verdict, Wish, WishKind
 
 routes = Routes()
 
@@ -17,8 +16,8 @@ KEPT_AFTER_LEAVING = timedelta(days=90)
 _AT_ONCE = 200
 
 
-@routes.command("forget-me", "", "Erase the ratings and answers that you gave and received", anywhere=True)
-@routes.command("forget", anywhere=True)
+@routes.command("forget-me", Role.ANYONE, "", "Erase the ratings and answers that you gave and received", anywhere=True)
+@routes.command("forget", Role.ANYONE, anywhere=True)
 def confirm(tx: Tx, request: Request) -> Message:
     refuse_arguments(request, "People can have me forget only themselves. For that, type `/robot forget-me` alone.")
     return message(
@@ -32,13 +31,13 @@ def confirm(tx: Tx, request: Request) -> Message:
     )
 
 
-@routes.action("forget.yes")
+@routes.action("forget.yes", Role.ANYONE)
 def forget(tx: Tx, request: Request) -> Replace:
     tx.emit(ForgetPerson(request.user))
     return Replace(message("Done. I've erased what you gave and received."))
 
 
-@routes.action("forget.no")
+@routes.action("forget.no", Role.ANYONE)
 def cancel(tx: Tx, request: Request) -> Replace:
     return Replace(message("All right, I've erased nothing."))
 
@@ -59,7 +58,7 @@ def erase_estimates(tx: Tx, pool_id: int, people: list[str]) -> None:
     for side in (Rating.rater, Rating.ratee):
         tx.db.execute(delete(Rating).where(side.in_(people), Rating.period_id.in_(periods)))
     about_them = Wish.user.in_(people) | Wish.other.in_(people)
-    tx.db.execute(delete(Wish).where(Wish.pool_id == pool_id, Wish.kind == "pick", about_them))
+    tx.db.execute(delete(Wish).where(Wish.pool_id == pool_id, Wish.kind == WishKind.PICK, about_them))
 
 
 def _erase(tx: Tx, pool_id: int, people: list[str]) -> None:
@@ -68,7 +67,7 @@ def _erase(tx: Tx, pool_id: int, people: list[str]) -> None:
     tx.db.execute(delete(Wish).where(Wish.pool_id == pool_id, Wish.user.in_(people)))
     about_them = Verdict.first.in_(people) | Verdict.second.in_(people)
     tx.db.execute(delete(Verdict).where(Verdict.pool_id == pool_id, Verdict.allowed, about_them))
-    past = select(Period.id).where(Period.pool_id == pool_id, Period.state == "closed")
+    past = select(Period.id).where(Period.pool_id == pool_id, Period.state == PeriodState.CLOSED)
     tx.db.execute(delete(Seat).where(Seat.user.in_(people), Seat.period_id.in_(past)))
 
 
@@ -89,10 +88,10 @@ def plan_expiry(tx: Tx, pool: Pool) -> None:
     """A pool that is stopped or paused is erased in time, unless it is started again."""
     key = f"pool:{pool.id}:expiry"
     tx.cancel(key)
-    if pool.state != "running":
+    if pool.state != PoolState.RUNNING:
         tx.enqueue("pool.expire", {"pool_id": pool.id}, at=tx.now + KEPT_AFTER_LEAVING, key=key)
 
 
 @routes.step("pool.expire")
 def expire(tx: Tx, pool_id: int) -> None:
-    tx.db.execute(delete(Pool).where(Pool.id == pool_id, Pool.state != "running"))
+    tx.db.execute(delete(Pool).where(Pool.id == pool_id, Pool.state != PoolState.RUNNING))

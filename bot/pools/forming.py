@@ -1,37 +1,29 @@
 """`/robot pool form` and the schedule: both read the channel's people, and then draw."""
 
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
 from bot.errors import Refusal
 from bot.pools.erasure import prune_former_members
 from bot.pools.membership import rest_inactive_members
 from bot.pools.messages import pool_button, progress_ref, show_progress
 from bot.pools.opening import open_teams, opening_key
-from bot.pools.queries import (
-    coming_period,
-    current_period,
-    is_under_way,
-    next_number,
-    refuse_arguments,
-    require_organising,
-)
+from bot.pools.queries import coming_period, current_period, is_under_way, next_number, refuse_arguments, require_pool
 from bot.pools.roster import forming_key, read_roster
 from bot.pools.timing import set_schedule
 from bot.slack.blocks import Message, message
-from bot.store.tables.pools import Period, Pool
+from bot.store.tables.pools import Period, PeriodState, Pool, PoolState
 
 routes = Routes()
 
 
-@routes.command("pool form", "", "Form new teams now", anywhere=True)
+@routes.command("pool form", Role.POOL_ORGANISER, "", "Form new teams now", anywhere=True)
 def form(tx: Tx, request: Request) -> Message | None:
-    pool = require_organising(tx, request)
+    pool = require_pool(tx, request)
     refuse_arguments(
         request,
         "`pool form` takes no settings, so I haven't formed teams. Change them first, as in "
         "`/robot pool settings size=3`, and then type `/robot pool form`.",
     )
-    if pool.state == "paused":
+    if pool.state == PoolState.PAUSED:
         raise Refusal("This pool is paused. Add me to its channel again, and type `/robot pool start` there.")
     if request.state.get("number", next_number(tx, pool)) != next_number(tx, pool):
         raise Refusal("New teams have been formed since then. `/robot pool status` shows them.")
@@ -43,7 +35,7 @@ def form(tx: Tx, request: Request) -> Message | None:
 @routes.step("pool.due")
 def form_on_schedule(tx: Tx, pool_id: int) -> None:
     pool = tx.get(Pool, pool_id)
-    if not pool or pool.state != "running" or not pool.due_at or pool.due_at > tx.now:
+    if not pool or pool.state != PoolState.RUNNING or not pool.due_at or pool.due_at > tx.now:
         return
     set_schedule(tx, pool)  # publishing sets it afresh, but this draw may fail or wait for review
     if blocker := _begin(tx, pool, pool.organiser):
@@ -53,19 +45,21 @@ def form_on_schedule(tx: Tx, pool_id: int) -> None:
 def _begin(tx: Tx, pool: Pool, user: str) -> Message | None:
     """Start forming, or say what is already under way. Work whose job has failed is taken up again."""
     current, period = current_period(tx, pool), coming_period(tx, pool)
-    if current and current.state == "opening":
+    if current and current.state == PeriodState.OPENING:
         if not is_under_way(tx, opening_key(current)):
             open_teams(tx, current)
         return message(f"I'm still setting up the last teams of <#{pool.channel}>, so I haven't formed new ones.")
-    if period and period.state == "forming":
+    if period and period.state == PeriodState.FORMING:
         if not is_under_way(tx, forming_key(pool.id)):
             read_roster(tx, pool, then_draw=period.id)
         return message(f"I'm already forming teams in <#{pool.channel}>. They'll be there shortly.")
-    if period and period.state == "draft":
+    if period and period.state == PeriodState.DRAFT:
         text = f"A draft of the next teams of <#{pool.channel}> is waiting for you."
         return message(text, pool_button(pool, "See the draft", "draft", style="primary"))
-    period = period or tx.add(Period(pool=pool, number=next_number(tx, pool), state="forming", requested_by=user))
-    period.state, period.requested_by = "forming", user
+    period = period or tx.add(
+        Period(pool=pool, number=next_number(tx, pool), state=PeriodState.FORMING, requested_by=user)
+    )
+    period.state, period.requested_by = PeriodState.FORMING, user
     rest_inactive_members(tx, pool)
     prune_former_members(tx, pool)
     tx.post(pool.channel, message(f"Forming teams for period {period.number}…"), ref=progress_ref(period))
@@ -74,14 +68,14 @@ def _begin(tx: Tx, pool: Pool, user: str) -> Message | None:
 
 
 def draw_again(tx: Tx, period: Period) -> None:
-    period.state = "forming"
+    period.state = PeriodState.FORMING
     tx.enqueue("pool.draw", {"period_id": period.id}, key=forming_key(period.pool_id))
 
 
-def give_up(tx: Tx, period: Period, problem: str) -> None:
+def report_failure(tx: Tx, period: Period, problem: str) -> None:
     """The teams in force stay, and so does a draft that was being redrawn."""
     pool = period.pool
-    period.state = "draft" if period.draft else "shelved"
+    period.state = PeriodState.DRAFT if period.draft else PeriodState.SHELVED
     show_progress(tx, period, f"I couldn't form new teams this time. I've written to <@{period.requested_by}>.")
     again = pool_button(pool, "Try again", "form", number=period.number)
     if period.draft:

@@ -2,9 +2,8 @@
 
 from sqlalchemy import select, update
 
+from bot.app import Request, Role, Routes, Tx
 from bot.app.options import whole_number
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.pools.erasure import erase_estimates
 from bot.pools.messages import pool_button, tell_each
@@ -19,7 +18,7 @@ from bot.pools.queries import (
 )
 from bot.slack.blocks import Message, Replace, button, message
 from bot.slack.text import count
-from bot.store.tables.pools import Member, Period, Pool, Rating, Seat
+from bot.store.tables.pools import Choice, Member, Period, Pool, Rating, Seat
 
 routes = Routes()
 
@@ -27,24 +26,24 @@ SILENT_PERIODS = 3
 _LONGEST_SNOOZE = 52
 
 
-@routes.command("pool leave", "", "Leave the pool; `pool join` brings you back", anywhere=True)
+@routes.command("pool leave", Role.POOL_MEMBER, "", "Leave the pool; `pool join` brings you back", anywhere=True)
 def leave(tx: Tx, request: Request) -> Message:
     refuse_arguments(request, f"{ONLY_YOURSELF} To take someone else out, remove them from the pool's channel.")
     pool, member = require_member(tx, request)
-    member.choice = "out"
+    member.choice = Choice.OUT
     text = f"You've left the pool of <#{pool.channel}>, so I won't place you or ask you anything more."
     return message(text + _about_this_team(tx, pool, member), pool_button(pool, "Join again", "join"))
 
 
-@routes.command("pool join", anywhere=True)
+@routes.command("pool join", Role.POOL_MEMBER, anywhere=True)
 def join(tx: Tx, request: Request) -> Message:
     refuse_arguments(request, f"{ONLY_YOURSELF} To add someone else, invite them to the pool's channel.")
     pool, member = require_member(tx, request)
-    member.choice, member.back_in, member.silences = "in", 0, 0
+    member.choice, member.back_in, member.silences = Choice.IN, 0, 0
     return message(f"You're in the pool of <#{pool.channel}>. I'll place you when teams are next formed.")
 
 
-@routes.command("pool snooze", "[periods]", "Sit out the next period, or several", anywhere=True)
+@routes.command("pool snooze", Role.POOL_MEMBER, "[periods]", "Sit out the next period, or several", anywhere=True)
 def snooze(tx: Tx, request: Request) -> Message:
     pool, member = require_member(tx, request)
     if "@" in request.text:
@@ -52,9 +51,9 @@ def snooze(tx: Tx, request: Request) -> Message:
     given = " ".join([*request.arguments.words, *request.arguments.options.values()]).lower()
     amount = given.removesuffix("periods").removesuffix("period").strip() or "1"
     periods = whole_number("periods", 1, _LONGEST_SNOOZE)(amount)
-    if member.choice == "out":
+    if member.choice == Choice.OUT:
         raise Refusal("You've left this pool, so there is nothing to sit out. `/robot pool join` brings you back.")
-    member.choice, member.back_in, member.silences = "in", next_number(tx, pool) + periods, 0
+    member.choice, member.back_in, member.silences = Choice.IN, next_number(tx, pool) + periods, 0
     skipped = "period" if periods == 1 else count(periods, "period")
     text = f"You'll sit out the next {skipped} of <#{pool.channel}>, and be back for period {member.back_in}."
     return message(text + _about_this_team(tx, pool, member), pool_button(pool, "Count me in after all", "join"))
@@ -65,7 +64,7 @@ def _about_this_team(tx: Tx, pool: Pool, member: Member) -> str:
     return " Your present team stays as it is, so do let them know." if is_seated else ""
 
 
-@routes.command("pool reset", "", "Have me start afresh with you, as a newcomer", anywhere=True)
+@routes.command("pool reset", Role.POOL_MEMBER, "", "Have me start afresh with you, as a newcomer", anywhere=True)
 def offer_reset(tx: Tx, request: Request) -> Message:
     refuse_arguments(request, ONLY_YOURSELF)
     pool, _ = require_member(tx, request)
@@ -76,7 +75,7 @@ def offer_reset(tx: Tx, request: Request) -> Message:
     )
 
 
-@routes.action("pool.reset")
+@routes.action("pool.reset", Role.POOL_MEMBER)
 def reset(tx: Tx, request: Request) -> Replace:
     pool, _ = require_member(tx, request)
     erase_estimates(tx, pool.id, [request.user])
@@ -84,7 +83,7 @@ def reset(tx: Tx, request: Request) -> Replace:
 
 
 def count_silences(tx: Tx, period: Period) -> None:
-    """At a period's end. If nobody rated, it was too short or ratings aren't used here: that is nobody's silence."""
+    """At a period's end. If nobody rated, it was too short or ratings aren't used here, so it doesn't count."""
     if not period.raters:
         return
     pool = period.pool
@@ -104,11 +103,11 @@ def count_silences(tx: Tx, period: Period) -> None:
 def rest_inactive_members(tx: Tx, pool: Pool) -> None:
     """Before a draw. They were asked when the last period began, and any answer since has cleared their count."""
     people = _inactive_members(tx, pool)
-    tx.db.execute(update(Member).where(Member.pool_id == pool.id, Member.user.in_(people)).values(choice="rested"))
+    tx.db.execute(update(Member).where(Member.pool_id == pool.id, Member.user.in_(people)).values(choice=Choice.RESTED))
     text = f"You seem to be away, so I've stopped placing you in teams in <#{pool.channel}>. Come back any time."
     tell_each(tx, people, message(text, pool_button(pool, "Join again", "join")))
 
 
 def _inactive_members(tx: Tx, pool: Pool) -> list[str]:
-    silent = (Member.pool_id == pool.id, IS_HERE, Member.choice == "in", Member.silences >= SILENT_PERIODS)
+    silent = (Member.pool_id == pool.id, IS_HERE, Member.choice == Choice.IN, Member.silences >= SILENT_PERIODS)
     return list(tx.db.scalars(select(Member.user).where(*silent)))

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from bot.app.routes import Routes
-from bot.app.transaction import Tx
+from bot.app import Routes, Tx
 from bot.pools.settings import mentions
 from bot.slack.blocks import Message, command_button, message, paged
 from bot.slack.text import when

@@ -5,8 +5,7 @@ from itertools import groupby
 
 from sqlalchemy import func, select
 
-from bot.app.routes import Routes
-from bot.app.transaction import Tx
+from bot.app import Routes, Tx
 from bot.jobs.rooms import Room, open_room
 from bot.jobs.work import Work
 from bot.pools.closing import close_old_teams, rooms_lane
@@ -18,12 +17,13 @@ from bot.slack.api import Rejected
 from bot.slack.blocks import message
 from bot.slack.text import count
 from bot.store.tables.base import Json
-from bot.store.tables.pools import Period, PoolTeam, Seat
+from bot.store.tables.pools import Home, Period, PeriodState, PoolTeam, PoolTeamState, Seat
 
 routes = Routes()
 
 _TEAMS_PER_UPDATE = 5
 _NAMES_IN_A_MESSAGE = 150
+_INSTEAD = {Home.DM: "a group DM", Home.ANNOUNCEMENT: "only a DM each"}
 
 
 def opening_key(period: Period) -> str:
@@ -32,7 +32,7 @@ def opening_key(period: Period) -> str:
 
 def open_teams(tx: Tx, period: Period) -> None:
     """Queue the next team that is not yet set up. Each job queues the one after it."""
-    waiting = select(PoolTeam.id).where(PoolTeam.period_id == period.id, PoolTeam.state == "planned")
+    waiting = select(PoolTeam.id).where(PoolTeam.period_id == period.id, PoolTeam.state == PoolTeamState.PLANNED)
     if team_id := tx.db.scalar(waiting.order_by(PoolTeam.number).limit(1)):
         tx.enqueue("pool.open", {"team_id": team_id}, lane=rooms_lane(period.pool_id), key=opening_key(period))
     else:
@@ -44,18 +44,18 @@ def open_team(work: Work, team_id: int, room: Json | None = None) -> None:
     def load(tx: Tx) -> tuple[PoolTeam, list[str], str] | None:
         team = tx.get(PoolTeam, team_id)
         # A channel that was begun is finished even if the pool has stopped, so that it can be closed.
-        if not team or not (room or team.period.state == "opening"):
+        if not team or not (room or team.period.state == PeriodState.OPENING):
             return None
         return team, team.people, f"{team.period.pool.name}-{team.period.number}-team-{team.number}"
 
     if loaded := work.transact(load):
-        work.finish(partial(_move_in, team_id=team_id, room=_room_for(work, *loaded)))
+        work.finish(partial(_finish_setup, team_id=team_id, room=_room_for(work, *loaded)))
 
 
 def _room_for(work: Work, team: PoolTeam, people: list[str], name: str) -> Room:
-    if team.period.home == "announcement":
+    if team.period.home == Home.ANNOUNCEMENT:
         return Room(None)
-    if team.period.home == "dm":
+    if team.period.home == Home.DM:
         try:
             channel = work.slack.call("conversations.open", users=",".join(people))["channel"]["id"]
         except Rejected as rejection:
@@ -76,15 +76,15 @@ def _is_usable(work: Work, channel: str) -> bool:
         return False
 
 
-def _move_in(tx: Tx, team_id: int, room: Room) -> None:
+def _finish_setup(tx: Tx, team_id: int, room: Room) -> None:
     team = tx.get(PoolTeam, team_id)
     if not team:
         return
     earlier = tx.select(PoolTeam).where(PoolTeam.channel == room.channel, PoolTeam.id != team.id)
     hello = "Together again" if room.channel and tx.db.scalar(earlier.limit(1)) else "Welcome"
-    team.state, team.channel, team.problem = "open", room.channel, room.problem
-    team.home = "dm" if room.is_group_dm else "channel" if room.channel else "announcement"
-    if team.period.state != "opening":
+    team.state, team.channel, team.problem = PoolTeamState.OPEN, room.channel, room.problem
+    team.home = Home.DM if room.is_group_dm else Home.CHANNEL if room.channel else Home.ANNOUNCEMENT
+    if team.period.state != PeriodState.OPENING:
         return
     which = f"team {team.number} of <#{team.period.pool.channel}>"
     if room.channel:
@@ -108,7 +108,7 @@ def _greet(tx: Tx, team: PoolTeam, room: Room, opening: str) -> None:
         lines.append(f"I couldn't add {mentions(list(room.left_out))} here, so please include them by DM.")
     note = "Once you've worked together, tell me in private how it went. It helps me form better teams."
     tx.post(room.channel, message("\n".join(lines), pool_button(pool, "Rate teammates", "rate me"), note=note))
-    if settings_of(pool)["coach"] == "yes" and room.members:
+    if settings_of(pool).coach == "yes" and room.members:
         coach_team(tx, pool, room.channel, room.members)
 
 
@@ -117,26 +117,26 @@ def _team_count(tx: Tx, period: Period) -> int:
 
 
 def report_progress(tx: Tx, period: Period, done: int, teams: int) -> None:
-    if done < teams and period.home != "announcement":
+    if done < teams and period.home != Home.ANNOUNCEMENT:
         show_progress(tx, period, f"Setting up the teams for period {period.number}: {done} of {teams} ready…")
 
 
 def _conclude(tx: Tx, period: Period) -> None:
-    period.state = "open"
+    period.state = PeriodState.OPEN
     formed = f"{period.placed} people in {count(_team_count(tx, period), 'team')}"
     show_progress(tx, period, f"Period {period.number} has begun, with {formed}.")
-    for trouble in _troubles(tx, period):
+    for trouble in _setup_problems(tx, period):
         tx.post(period.pool.organiser, message(f"In <#{period.pool.channel}>, {trouble}"))
     plan_asking(tx, period)
     close_old_teams(tx, period.pool)
 
 
-def _troubles(tx: Tx, period: Period) -> list[str]:
+def _setup_problems(tx: Tx, period: Period) -> list[str]:
     kinds = select(PoolTeam.home, PoolTeam.problem, func.count()).group_by(PoolTeam.home, PoolTeam.problem)
     troubles = [
-        f"{count(teams, 'team')} got {'a group DM' if home == 'dm' else 'only a DM each'} instead, because {problem}."
+        f"{count(teams, 'team')} got {_INSTEAD[home]} instead, because {problem}."
         for home, problem, teams in tx.db.execute(kinds.where(PoolTeam.period_id == period.id))
-        if problem
+        if problem and home
     ]
     outside = select(Seat.refusal, Seat.user).where(Seat.period_id == period.id, Seat.refusal.is_not(None))
     for reason, seats in groupby(tx.db.execute(outside.order_by(Seat.refusal, Seat.id)), key=lambda seat: seat.refusal):

@@ -2,11 +2,10 @@
 
 from sqlalchemy import update
 
+from bot.app import Request, Role, Routes, Tx
+from bot.app.channels import channel_info, require_membership
 from bot.app.options import updated
-from bot.app.permissions import profile, require_membership
-from bot.app.routes import Request, Routes
 from bot.app.signals import ChannelLost, ChannelMoved
-from bot.app.transaction import Tx
 from bot.coaching.steering import with_own_zone
 from bot.errors import Refusal
 from bot.jobs.rooms import channel_name
@@ -14,19 +13,11 @@ from bot.pools.closing import close_old_teams
 from bot.pools.erasure import KEPT_AFTER_LEAVING, plan_expiry
 from bot.pools.messages import pool_button, show_progress
 from bot.pools.periods import QUORUM, close_period
-from bot.pools.queries import (
-    coming_period,
-    current_period,
-    may_organise,
-    next_number,
-    pool_in,
-    refuse_arguments,
-    require_organising,
-)
+from bot.pools.queries import coming_period, current_period, next_number, pool_in, refuse_arguments, require_pool
 from bot.pools.roster import forming_key, read_roster
 from bot.pools.settings import (
-    DEFAULTS,
     LARGEST_POOL,
+    PoolSettings,
     check_together,
     describe_settings,
     form_fields,
@@ -34,32 +25,33 @@ from bot.pools.settings import (
     settings_of,
 )
 from bot.pools.timing import plan_asking, set_schedule
-from bot.slack.api import Rejected
 from bot.slack.blocks import Message, Modal, Reply, message
 from bot.slack.text import when
 from bot.store.tables.base import Json
-from bot.store.tables.pools import Member, Pool, PoolTeam
+from bot.store.tables.pools import Member, PeriodState, Pool, PoolState, PoolTeam
 
 routes = Routes()
 
 _SHAPING = {"size", "objective", "prefer", "overlap", "strategy", "apart", "together"}
 
 
-@routes.command("pool start", '[size=4] [every="monday 9:00"]', "Make a pool of this channel's people, to form teams")
-@routes.form("pool.start")
+@routes.command(
+    "pool start",
+    Role.POOL_STARTER,
+    '[size=4] [every="monday 9:00"]',
+    "Make a pool of this channel's people, to form teams",
+)
+@routes.form("pool.start", Role.POOL_STARTER)
 def start(tx: Tx, request: Request) -> Message:
     changes = read_settings(request.arguments)
     require_membership(tx, request.channel)
     pool = pool_in(tx, request.channel)
-    if pool and pool.state == "running":
+    if pool and pool.state == PoolState.RUNNING:
         raise Refusal("This channel already has a pool. `/robot pool status` shows it; `pool settings` changes it.")
-    if pool and pool.state == "paused":
-        if not may_organise(tx, pool, request.user):
-            raise Refusal("This channel's pool is paused. Its organiser or a workspace admin can start it again.")
-    else:
+    if not pool or pool.state == PoolState.STOPPED:
         pool = _new_pool(tx, request, pool)
     _apply(tx, pool, request.user, changes)
-    _set_state(tx, pool, "running")
+    _set_state(tx, pool, PoolState.RUNNING)
     tx.post(pool.channel, _introduction(pool))
     read_roster(tx, pool)
     form = pool_button(pool, "Form teams now", "form", style="primary", number=next_number(tx, pool))
@@ -69,35 +61,29 @@ def start(tx: Tx, request: Request) -> Message:
 
 def _new_pool(tx: Tx, request: Request, stopped: Pool | None) -> Pool:
     """One that was stopped lately keeps what it learnt, but not its settings."""
-    try:
-        channel = (
-            tx.fetch_and_rerun("conversations.info", channel=request.channel, include_num_members=True).get("channel")
-            or {}
-        )
-    except Rejected:
-        channel = {}
+    channel = channel_info(tx, request.channel, include_num_members=True)
     if channel.get("num_members", 0) > LARGEST_POOL + 1:  # the bot is one of them
         raise Refusal(f"A pool holds {LARGEST_POOL:,} people at most. Divide them among several channels.")
-    pool = stopped or Pool(channel=request.channel, state="stopped")
+    pool = stopped or Pool(channel=request.channel, state=PoolState.STOPPED)
     pool.name, pool.organiser = channel_name(channel.get("name", "")), request.user
     pool.settings, pool.started_at = {}, tx.now
-    if tx.installation.workspace_id == tx.installation.enterprise_id:
+    if tx.installation.is_org_wide:
         pool.slack_team = channel.get("context_team_id") or request.user_team
     tx.add(pool)
     tx.db.execute(update(Member).where(Member.pool_id == pool.id).values(silences=0))
     return pool
 
 
-@routes.action("pool.start.form")
+@routes.action("pool.start.form", Role.POOL_STARTER)
 def open_start_form(tx: Tx, request: Request) -> Modal:
-    return Modal("Start a pool", form_fields(DEFAULTS), form="pool.start", submit="Start")
+    return Modal("Start a pool", form_fields(PoolSettings().as_json()), form="pool.start", submit="Start")
 
 
 def _introduction(pool: Pool) -> Message:
     moment = f"{when(pool.due_at)}, and then on a schedule" if pool.due_at else f"when <@{pool.organiser}> says so"
     return message(
         f"*This channel is now a pool, organised by <@{pool.organiser}>.* I'll put its people into teams of about "
-        f"{settings_of(pool)['size']}, starting {moment}.\n"
+        f"{settings_of(pool).size}, starting {moment}.\n"
         "• *What I'll ask:* two optional questions now, and each period a 1 to 5 for each teammate, all by DM. "
         "I use them to form better teams.\n"
         "• *Who sees it:* I show your answers to nobody, not even admins. The organiser sees how many answered, "
@@ -109,22 +95,20 @@ def _introduction(pool: Pool) -> Message:
     )
 
 
-@routes.command("pool settings", "[key=value]", "Change the pool's settings", anywhere=True)
-@routes.form("pool.settings")
+@routes.command("pool settings", Role.POOL_ORGANISER, "[key=value]", "Change the pool's settings", anywhere=True)
+@routes.form("pool.settings", Role.POOL_ORGANISER)
 def change_settings(tx: Tx, request: Request) -> Reply:
-    pool = require_organising(tx, request)
-    before = settings_of(pool)
+    pool = require_pool(tx, request)
+    before = settings_of(pool).as_json()
     if not request.text and not request.arguments.options:
         return Modal("Pool settings", form_fields(before), form="pool.settings", state={"pool": pool.id})
-    touched = {field.partition(".")[0] for field in request.arguments.options.keys() - request.untouched}
-    given = read_settings(request.arguments)
-    _apply(tx, pool, request.user, {key: given[key] for key in given if request.text or key in touched})
-    after = settings_of(pool)
+    _apply(tx, pool, request.user, read_settings(request.changed))
+    after = settings_of(pool).as_json()
     changed = {key: after.get(key) for key in before | after if before.get(key) != after.get(key)}
     if not changed:
         return message("Nothing changed.")
     lines = ["Saved, for the next teams that I draw.", describe_settings(changed)]
-    if changed.keys() & _SHAPING and (coming := coming_period(tx, pool)) and coming.state == "draft":
+    if changed.keys() & _SHAPING and (coming := coming_period(tx, pool)) and coming.state == PeriodState.DRAFT:
         lines.append("The waiting draft is from before this change. `/robot pool redraw` draws a new one.")
     if changed.keys() & {"every", "tz"}:
         set_schedule(tx, pool)
@@ -137,28 +121,21 @@ def change_settings(tx: Tx, request: Request) -> Reply:
 def _apply(tx: Tx, pool: Pool, user: str, changes: Json) -> None:
     changes = dict(with_own_zone(tx, user, changes, pool.settings))
     organiser = (changes.pop("organiser", None) or [pool.organiser])[0]
-    if organiser != pool.organiser and not _is_a_person(tx, organiser):
+    if organiser != pool.organiser and (tx.user(organiser).is_bot or tx.user(organiser).is_deleted):
         raise Refusal("A bot or a deactivated account can't organise a pool. Choose a colleague.", field="organiser")
     pool.organiser = organiser
     pool.settings = updated(pool.settings, changes)
     check_together(settings_of(pool))
 
 
-def _is_a_person(tx: Tx, user: str) -> bool:
-    if user in (tx.installation.bot_user, "USLACKBOT"):
-        return False
-    account = profile(tx, user)
-    return not (account.get("is_bot") or account.get("deleted"))
-
-
-@routes.command("pool stop", "", "End the pool, and close its teams", anywhere=True)
+@routes.command("pool stop", Role.POOL_ORGANISER, "", "End the pool, and close its teams", anywhere=True)
 def stop(tx: Tx, request: Request) -> Message | None:
-    pool = require_organising(tx, request)
+    pool = require_pool(tx, request)
     refuse_arguments(request, "`pool stop` ends this whole pool at once, so I've left it on. Type it alone for that.")
-    was_running = pool.state == "running"
-    _set_state(tx, pool, "stopped")
+    was_running = pool.state == PoolState.RUNNING
+    _set_state(tx, pool, PoolState.STOPPED)
     if period := current_period(tx, pool):
-        if period.state == "opening":
+        if period.state == PeriodState.OPENING:
             show_progress(tx, period, f"The pool ended before all teams for period {period.number} were set up.")
         close_period(tx, period)
     close_old_teams(tx, pool)
@@ -171,12 +148,12 @@ def stop(tx: Tx, request: Request) -> Message | None:
     return None if was_running and request.channel == pool.channel else told
 
 
-def _set_state(tx: Tx, pool: Pool, state: str) -> None:
+def _set_state(tx: Tx, pool: Pool, state: PoolState) -> None:
     pool.state = state
     set_schedule(tx, pool)
     plan_expiry(tx, pool)
-    if state != "running" and (period := coming_period(tx, pool)) and period.state != "shelved":
-        period.state, period.draft = "shelved", None
+    if state != PoolState.RUNNING and (period := coming_period(tx, pool)) and period.state != PeriodState.SHELVED:
+        period.state, period.draft = PeriodState.SHELVED, None
         tx.cancel(forming_key(pool.id))
         show_progress(tx, period, f"No teams were formed for period {period.number}.")
 
@@ -184,8 +161,8 @@ def _set_state(tx: Tx, pool: Pool, state: str) -> None:
 @routes.on(ChannelLost)
 def pause_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
     pool = pool_in(tx, lost.channel)
-    if pool and pool.state == "running":
-        _set_state(tx, pool, "paused")
+    if pool and pool.state == PoolState.RUNNING:
+        _set_state(tx, pool, PoolState.PAUSED)
         text = (
             f"I can no longer post in <#{pool.channel}>, so I've paused its pool. The present teams go on. To carry "
             f"on, add me there again and type `/robot pool start` within {KEPT_AFTER_LEAVING.days} days."

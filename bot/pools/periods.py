@@ -5,7 +5,7 @@ from statistics import fmean
 
 from sqlalchemy import delete, func, insert, select, update
 
-from bot.app.transaction import Tx
+from bot.app import Tx
 from bot.pools.membership import count_silences
 from bot.pools.messages import TEAMS_ON_A_PAGE, page_of_teams, team_lines, until
 from bot.pools.opening import open_teams, report_progress
@@ -14,7 +14,7 @@ from bot.pools.settings import LARGEST_TEAM, settings_of
 from bot.pools.timing import set_schedule
 from bot.slack.blocks import message
 from bot.store.tables.base import Json
-from bot.store.tables.pools import Period, PoolTeam, Rating, Seat
+from bot.store.tables.pools import Home, Period, PeriodState, PoolTeam, PoolTeamState, Rating, Seat
 
 QUORUM = 5
 PERIODS_KEPT = 100
@@ -39,12 +39,17 @@ def keeping_numbers(teams: list[list[str]], last: list[list[str]]) -> list[list[
 
 def publish(tx: Tx, period: Period, teams: list[list[str]]) -> None:
     pool, last = period.pool, current_period(tx, period.pool)
-    period.home = settings_of(pool)["home"]
+    period.home = Home(settings_of(pool).home)
     rooms = _hand_over(tx, last, teams, period.home) if last else {}
     if last:
         close_period(tx, last)
         count_silences(tx, last)
-    period.state, period.draft, period.opened_at, period.placed = "opening", None, tx.now, sum(map(len, teams))
+    period.state, period.draft, period.opened_at, period.placed = (
+        PeriodState.OPENING,
+        None,
+        tx.now,
+        sum(map(len, teams)),
+    )
     owner = {"workspace_id": tx.workspace.id, "period_id": period.id}
     blank = {"channel": None, "home": None}
     connection = tx.db.connection()
@@ -62,13 +67,13 @@ def publish(tx: Tx, period: Period, teams: list[list[str]]) -> None:
     open_teams(tx, period)
 
 
-def _hand_over(tx: Tx, last: Period, teams: list[list[str]], home: str | None) -> dict[frozenset[str], Json]:
+def _hand_over(tx: Tx, last: Period, teams: list[list[str]], home: Home) -> dict[frozenset[str], Json]:
     """The channels of the teams that stay together. Their old rows are done with, so nothing closes those."""
     staying, people = set(map(frozenset, teams)), teams_of(tx, last)
-    usable = (PoolTeam.period_id == last.id, PoolTeam.state == "open", PoolTeam.channel.is_not(None))
+    usable = (PoolTeam.period_id == last.id, PoolTeam.state == PoolTeamState.OPEN, PoolTeam.channel.is_not(None))
     rows = tx.db.execute(select(PoolTeam.id, PoolTeam.channel, PoolTeam.home).where(*usable))
     kept = [row for row in rows if frozenset(people.get(row.id, ())) in staying and row.home == home]
-    tx.db.execute(update(PoolTeam).where(PoolTeam.id.in_([row.id for row in kept])).values(state="closed"))
+    tx.db.execute(update(PoolTeam).where(PoolTeam.id.in_([row.id for row in kept])).values(state=PoolTeamState.CLOSED))
     return {frozenset(people[row.id]): {"channel": row.channel, "home": row.home} for row in kept}
 
 
@@ -76,7 +81,7 @@ def close_period(tx: Tx, period: Period) -> None:
     """Each rater counts once in the mean, however many teammates they rated."""
     means = tx.db.scalars(select(func.avg(Rating.value)).where(Rating.period_id == period.id).group_by(Rating.rater))
     given = [float(mean) for mean in means]
-    period.state, period.closed_at, period.raters = "closed", tx.now, len(given)
+    period.state, period.closed_at, period.raters = PeriodState.CLOSED, tx.now, len(given)
     if len(given) >= QUORUM:
         period.satisfaction = min(max(round(fmean(given), 1), LOWEST_SHOWN), HIGHEST_SHOWN)
     tx.cancel(f"pool:{period.pool_id}:ask")
@@ -86,7 +91,7 @@ def _announce(tx: Tx, period: Period, teams: list[list[str]]) -> None:
     pool = period.pool
     heading = f"*Here are the teams for period {period.number}*, {until(pool)}."
     lines, turns = page_of_teams(pool, teams, None, "teams")
-    if period.home != "announcement":
+    if period.home != Home.ANNOUNCEMENT:
         tx.post(pool.channel, message("\n".join([heading, *lines]), *turns))
         return
     numbered = list(enumerate(teams, start=1))  # it is all that anyone gets, so everyone is named

@@ -1,17 +1,27 @@
-"""Finds a pool, its people and its periods, and checks who may organise it."""
+"""Finds a pool, its people and its periods."""
 
 import re
 
 from sqlalchemy import ColumnElement, and_, func, select
 
-from bot.app.permissions import is_admin, require_membership
-from bot.app.routes import Request
-from bot.app.transaction import Tx
+from bot.app import Request, Tx
+from bot.app.channels import require_membership
 from bot.errors import Refusal
-from bot.store.tables.core import Job
-from bot.store.tables.pools import Member, Period, Pool, PoolTeam, Seat
+from bot.store.tables.core import Job, JobState
+from bot.store.tables.pools import (
+    Account,
+    Choice,
+    Member,
+    Period,
+    PeriodState,
+    Pool,
+    PoolState,
+    PoolTeam,
+    PoolTeamState,
+    Seat,
+)
 
-IS_HERE = and_(Member.left_at.is_(None), Member.account == "person")
+IS_HERE = and_(Member.left_at.is_(None), Member.account == Account.PERSON)
 ONLY_YOURSELF = "That command is only for yourself, with nothing after it, so I've changed nothing."
 
 _LIKE_AN_ARGUMENT = re.compile(r"[@#=\d]")
@@ -30,13 +40,15 @@ def pool_in(tx: Tx, channel: str) -> Pool | None:
 def team_in(tx: Tx, channel: str) -> PoolTeam | None:
     """The pool team that has this channel now."""
     return tx.db.scalar(
-        tx.select(PoolTeam).where(PoolTeam.channel == channel, PoolTeam.state != "closed").order_by(PoolTeam.id.desc())
+        tx.select(PoolTeam)
+        .where(PoolTeam.channel == channel, PoolTeam.state != PoolTeamState.CLOSED)
+        .order_by(PoolTeam.id.desc())
     )
 
 
 def pools_of(tx: Tx, user: str) -> list[Pool]:
     theirs = select(Member.pool_id).where(Member.workspace_id == tx.workspace.id, Member.user == user, IS_HERE)
-    wanted = tx.select(Pool).where(Pool.state != "stopped", Pool.id.in_(theirs) | (Pool.organiser == user))
+    wanted = tx.select(Pool).where(Pool.state != PoolState.STOPPED, Pool.id.in_(theirs) | (Pool.organiser == user))
     return list(tx.db.scalars(wanted.order_by(Pool.id.desc())))
 
 
@@ -44,32 +56,21 @@ def require_pool(tx: Tx, request: Request) -> Pool:
     """The pool that a button names; or the channel's, or its team's; or in a DM, the person's only one."""
     if "pool" in request.state:
         pool = tx.get(Pool, request.state["pool"])
-        if not pool or pool.state == "stopped":
+        if not pool or pool.state == PoolState.STOPPED:
             raise Refusal("That pool has ended. `/robot pool start` in its channel starts it again.")
         return pool
-    if not request.channel or request.channel.startswith("D"):
+    if request.is_direct:
         pools = pools_of(tx, request.user)
         if len(pools) != 1:
             cause = "You're in several pools" if pools else "You're not in a pool"
             raise Refusal(f"{cause}. Type that in the channel of the pool that you mean.")
         return pools[0]
-    if (pool := pool_in(tx, request.channel)) and pool.state != "stopped":
+    if (pool := pool_in(tx, request.channel)) and pool.state != PoolState.STOPPED:
         return pool
-    if (team := team_in(tx, request.channel)) and team.period.pool.state != "stopped":
+    if (team := team_in(tx, request.channel)) and team.period.pool.state != PoolState.STOPPED:
         return team.period.pool
     require_membership(tx, request.channel)
     raise Refusal("There is no pool in this channel. `/robot pool start` makes one of its people.")
-
-
-def may_organise(tx: Tx, pool: Pool, user: str) -> bool:
-    return user == pool.organiser or is_admin(tx, user)
-
-
-def require_organising(tx: Tx, request: Request) -> Pool:
-    pool = require_pool(tx, request)
-    if not may_organise(tx, pool, request.user):
-        raise Refusal("Sorry, only this pool's organiser or a workspace admin can do that.")
-    return pool
 
 
 def find_member(tx: Tx, pool: Pool, user: str) -> Member | None:
@@ -77,35 +78,32 @@ def find_member(tx: Tx, pool: Pool, user: str) -> Member | None:
 
 
 def require_member(tx: Tx, request: Request) -> tuple[Pool, Member]:
+    """Someone in the channel has no row yet while its list is still being read."""
     pool = require_pool(tx, request)
     member = find_member(tx, pool, request.user)
-    if not member and request.channel == pool.channel:  # the channel's list is still being read
-        member = tx.add(Member(pool_id=pool.id, user=request.user, seen_at=tx.now))
-    if not member or (member.left_at and request.channel != pool.channel):
-        raise Refusal("You're no longer in that pool's channel. Join the channel to be in the pool.")
-    return pool, member
+    return pool, member or tx.add(Member(pool_id=pool.id, user=request.user, seen_at=tx.now))
 
 
-def taking_part(pool: Pool, number: int) -> ColumnElement[bool]:
-    return and_(Member.pool_id == pool.id, IS_HERE, Member.choice == "in", Member.back_in <= number)
+def is_taking_part(pool: Pool, number: int) -> ColumnElement[bool]:
+    return and_(Member.pool_id == pool.id, IS_HERE, Member.choice == Choice.IN, Member.back_in <= number)
 
 
 def people_to_place(tx: Tx, period: Period) -> dict[str, str | None]:
     """Each with their time zone."""
-    rows = select(Member.user, Member.zone).where(taking_part(period.pool, period.number)).order_by(Member.user)
+    rows = select(Member.user, Member.zone).where(is_taking_part(period.pool, period.number)).order_by(Member.user)
     return {user: zone for user, zone in tx.db.execute(rows)}  # noqa: C416  # rows are not pairs to a type checker
 
 
-def _period(tx: Tx, pool: Pool, *states: str) -> Period | None:
+def _period(tx: Tx, pool: Pool, *states: PeriodState) -> Period | None:
     return tx.db.scalar(select(Period).where(Period.pool_id == pool.id, Period.state.in_(states)))
 
 
 def current_period(tx: Tx, pool: Pool) -> Period | None:
-    return _period(tx, pool, "opening", "open")
+    return _period(tx, pool, PeriodState.OPENING, PeriodState.OPEN)
 
 
 def coming_period(tx: Tx, pool: Pool) -> Period | None:
-    return _period(tx, pool, "forming", "draft", "shelved")
+    return _period(tx, pool, PeriodState.FORMING, PeriodState.DRAFT, PeriodState.SHELVED)
 
 
 def next_number(tx: Tx, pool: Pool) -> int:
@@ -128,4 +126,4 @@ def seat_of(tx: Tx, period: Period | None, user: str) -> Seat | None:
 
 
 def is_under_way(tx: Tx, key: str) -> bool:
-    return bool(tx.db.scalar(tx.select(Job).where(Job.key == key, Job.state != "failed")))
+    return bool(tx.db.scalar(tx.select(Job).where(Job.key == key, Job.state != JobState.FAILED)))

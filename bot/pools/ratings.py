@@ -5,26 +5,18 @@ from datetime import timedelta
 from sqlalchemy import select
 from sqlalchemy.orm import selectinload
 
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
 from bot.errors import Refusal
 from bot.pools.daytime import is_daytime, reminder_time
 from bot.pools.messages import pool_button, until
-from bot.pools.queries import (
-    IS_HERE,
-    current_period,
-    find_member,
-    may_organise,
-    require_organising,
-    require_pool,
-    seat_of,
-)
+from bot.pools.queries import IS_HERE, current_period, find_member, require_pool, seat_of
+from bot.pools.roles import organisers
 from bot.pools.settings import settings_of
 from bot.slack import blocks
 from bot.slack.arguments import choose
 from bot.slack.blocks import Message, Replace, button, message
 from bot.slack.text import count
-from bot.store.tables.pools import Member, Period, PoolTeam, Rating, Seat
+from bot.store.tables.pools import Choice, Member, Period, PeriodState, PoolTeam, Rating, Seat
 
 routes = Routes()
 
@@ -53,10 +45,10 @@ def _form(seat: Seat, waiting: list[str]) -> Message:
     return Message(question, [*shown, blocks.context(note)])
 
 
-@routes.action("pool.rating")
+@routes.action("pool.rating", Role.ANYONE)
 def rate(tx: Tx, request: Request) -> Replace:
     period, ratee, value = tx.get(Period, request.state.get("period")), *map(request.state.get, ("ratee", "value"))
-    if not period or period.state == "closed":
+    if not period or period.state == PeriodState.CLOSED:
         raise Refusal("Thanks, but that period has ended, so its ratings are closed.")
     seat = seat_of(tx, period, request.user)
     if not seat or ratee == request.user or ratee not in seat.team.people or value not in _SCALE:
@@ -69,7 +61,9 @@ def rate(tx: Tx, request: Request) -> Replace:
     return Replace(_form(seat, unrated(tx, seat)))
 
 
-@routes.command("pool rate", "", "Rate your teammates; from the organiser, ask everyone now", anywhere=True)
+@routes.command(
+    "pool rate", Role.POOL_RATER, "", "Rate your teammates; from the organiser, ask everyone now", anywhere=True
+)
 def rate_or_ask(tx: Tx, request: Request) -> Message:
     pool = require_pool(tx, request)
     period = current_period(tx, pool)
@@ -79,9 +73,8 @@ def rate_or_ask(tx: Tx, request: Request) -> Message:
     whom = request.text and choose(request.text, ("me", "everyone"), "choice")
     # An admin who is in a team most likely means their own ratings.
     if whom == "everyone" or (
-        not whom and (request.user == pool.organiser or not seat) and may_organise(tx, pool, request.user)
+        not whom and (request.user == pool.organiser or not seat) and organisers(pool).admits(tx, request.user)
     ):
-        require_organising(tx, request)
         return _prompt(tx, period)
     if not seat:
         raise Refusal("You're not in a team this period, so there is nobody to rate.")
@@ -100,13 +93,13 @@ def _prompt(tx: Tx, period: Period) -> Message:
 def ask(tx: Tx, period_id: int, after: int = 0, is_prompt: bool = False) -> None:
     """A few teams at a time. Everyone gets the form once, and one reminder: a prompt from the organiser is that."""
     period = tx.get(Period, period_id)
-    if not period or period.state == "closed":
+    if not period or period.state == PeriodState.CLOSED:
         return
     following = select(PoolTeam).where(PoolTeam.period_id == period_id, PoolTeam.number > after)
-    following = following.order_by(PoolTeam.number).limit(_PEOPLE_AT_ONCE // settings_of(period.pool)["size"])
+    following = following.order_by(PoolTeam.number).limit(_PEOPLE_AT_ONCE // settings_of(period.pool).size)
     teams = tx.db.scalars(following.options(selectinload(PoolTeam.seats))).all()
     seats = [seat for team in teams for seat in team.seats]
-    willing = _willing(tx, period, [seat.user for seat in seats])
+    willing = _active_members(tx, period, [seat.user for seat in seats])
     for seat in seats:
         if seat.user in willing and (waiting := unrated(tx, seat)):
             if not seat.asked:
@@ -119,9 +112,9 @@ def ask(tx: Tx, period_id: int, after: int = 0, is_prompt: bool = False) -> None
         tx.enqueue("pool.ask", {"period_id": period_id, "after": teams[-1].number, "is_prompt": is_prompt})
 
 
-def _willing(tx: Tx, period: Period, people: list[str]) -> dict[str, Member]:
+def _active_members(tx: Tx, period: Period, people: list[str]) -> dict[str, Member]:
     """Those who have left the pool or its channel are asked nothing more."""
-    still_in = (Member.pool_id == period.pool_id, Member.user.in_(people), IS_HERE, Member.choice == "in")
+    still_in = (Member.pool_id == period.pool_id, Member.user.in_(people), IS_HERE, Member.choice == Choice.IN)
     return {member.user: member for member in tx.db.scalars(select(Member).where(*still_in))}
 
 
@@ -134,9 +127,9 @@ def _plan_reminder(tx: Tx, seat: Seat, zone: str | None) -> None:
 @routes.step("pool.remind")
 def remind_by_day(tx: Tx, seat_id: int) -> None:
     seat = tx.get(Seat, seat_id)
-    if not seat or not seat.asked or seat.reminded or seat.team.period.state == "closed":
+    if not seat or not seat.asked or seat.reminded or seat.team.period.state == PeriodState.CLOSED:
         return
-    member = _willing(tx, seat.team.period, [seat.user]).get(seat.user)
+    member = _active_members(tx, seat.team.period, [seat.user]).get(seat.user)
     if member and (waiting := unrated(tx, seat)):
         if is_daytime(tx.now, member.zone):
             _remind(tx, seat, waiting)

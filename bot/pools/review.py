@@ -2,20 +2,19 @@
 
 from dataclasses import replace
 
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
 from bot.errors import Refusal
 from bot.pools import avoid_requests
 from bot.pools.avoid_requests import WHY_REFUSED, pairs_in
 from bot.pools.forming import draw_again
 from bot.pools.messages import page_of_teams, pool_button, show_progress
 from bot.pools.periods import publish, without_leavers
-from bot.pools.queries import coming_period, people_to_place, refuse_arguments, require_organising
+from bot.pools.queries import coming_period, people_to_place, refuse_arguments, require_pool
 from bot.pools.settings import settings_of
 from bot.slack import blocks
 from bot.slack.blocks import Message, Modal, Reply, message
 from bot.slack.text import MENTION, count
-from bot.store.tables.pools import Period
+from bot.store.tables.pools import Period, PeriodState
 
 routes = Routes()
 
@@ -24,7 +23,7 @@ MOST_DRAFTS = 4
 
 def offer_draft(tx: Tx, period: Period, teams: list[list[str]]) -> None:
     is_same = pairs_in(teams) == pairs_in(period.draft or [])
-    period.state, period.draft, period.version = "draft", teams, period.version + 1
+    period.state, period.draft, period.version = PeriodState.DRAFT, teams, period.version + 1
     show_progress(tx, period, f"The teams for period {period.number} are with <@{period.requested_by}> for review.")
     tx.post(period.requested_by, _draft(period, lead="The same teams came out again.\n" if is_same else ""))
 
@@ -48,8 +47,8 @@ def _draft(period: Period, page: str | None = None, lead: str = "") -> Message:
 
 
 def _require_draft(tx: Tx, request: Request) -> tuple[Period, list[list[str]]]:
-    period = coming_period(tx, require_organising(tx, request))
-    if period and period.state == "forming":
+    period = coming_period(tx, require_pool(tx, request))
+    if period and period.state == PeriodState.FORMING:
         raise Refusal("I'm still drawing the teams. I'll send you the draft shortly.")
     if not period or not period.draft:
         raise Refusal("There is no draft just now. With `review=yes` in the settings, `/robot pool form` makes one.")
@@ -59,19 +58,19 @@ def _require_draft(tx: Tx, request: Request) -> tuple[Period, list[list[str]]]:
     return period, period.draft
 
 
-@routes.command("pool draft", anywhere=True)
+@routes.command("pool draft", Role.POOL_ORGANISER, anywhere=True)
 def show_draft(tx: Tx, request: Request) -> Message:
     return _draft(_require_draft(tx, request)[0], request.arguments.options.get("page"))
 
 
-@routes.command("pool publish", anywhere=True)
+@routes.command("pool publish", Role.POOL_ORGANISER, anywhere=True)
 def publish_draft(tx: Tx, request: Request) -> Message:
     period, draft = _require_draft(tx, request)
     people = people_to_place(tx, period)
     teams = without_leavers(draft, people)
     period.requested_by = request.user
     is_whole = teams and sum(map(len, teams)) == len(people)
-    breaks_a_rule = bool(pairs_in(teams or []) & pairs_in(settings_of(period.pool).get("apart", [])))
+    breaks_a_rule = bool(pairs_in(teams or []) & pairs_in(settings_of(period.pool).apart))
     if teams and is_whole and not breaks_a_rule and not avoid_requests.is_outdated(tx, period, teams):
         publish(tx, period, teams)
         return message(f"Published. The teams are in <#{period.pool.channel}>.")
@@ -82,7 +81,7 @@ def publish_draft(tx: Tx, request: Request) -> Message:
     return message("People have come, gone or answered the survey since that draft, so I'm drawing the teams again.")
 
 
-@routes.command("pool redraw", anywhere=True)
+@routes.command("pool redraw", Role.POOL_ORGANISER, anywhere=True)
 def redraw(tx: Tx, request: Request) -> Message:
     period, _ = _require_draft(tx, request)
     refuse_arguments(request, "`pool redraw` takes no settings. Change them first with `/robot pool settings`.")
@@ -96,7 +95,7 @@ def redraw(tx: Tx, request: Request) -> Message:
     return message("I'm drawing again, and will send you the new draft.")
 
 
-@routes.command("pool swap", anywhere=True)
+@routes.command("pool swap", Role.POOL_ORGANISER, anywhere=True)
 def swap_or_ask_whom(tx: Tx, request: Request) -> Reply:
     if request.text:
         return swap(tx, replace(request, arguments=replace(request.arguments, options={"people": request.text})))
@@ -105,7 +104,7 @@ def swap_or_ask_whom(tx: Tx, request: Request) -> Reply:
     return Modal("Swap two people", [field], form="pool.swap", state={"pool": period.pool_id}, submit="Swap")
 
 
-@routes.form("pool.swap")
+@routes.form("pool.swap", Role.POOL_ORGANISER)
 def swap(tx: Tx, request: Request) -> Message:
     period, before = _require_draft(tx, request)
     named = list(dict.fromkeys(MENTION.findall(request.arguments.options.get("people", ""))))
@@ -116,7 +115,7 @@ def swap(tx: Tx, request: Request) -> Message:
     after = [sorted(partner.get(person, person) for person in team) for team in before]
     old, new = (pairs_in(teams[n] for n in homes) for teams in (before, after))
     settings = settings_of(period.pool)
-    if (new - old) & pairs_in(settings.get("apart", [])) or (old - new) & pairs_in(settings.get("together", [])):
+    if (new - old) & pairs_in(settings.apart) or (old - new) & pairs_in(settings.together):
         raise Refusal("That goes against whom you asked to keep apart or together. Change the pool's settings first.")
     if not avoid_requests.allows(tx, period.pool, new - old):  # not a Refusal, which would roll the verdict back
         return message(f"I can't make that swap. {WHY_REFUSED} You could try another, or redraw.")

@@ -7,15 +7,15 @@ from functools import partial
 
 from sqlalchemy import ColumnElement, and_, select, update
 
-from bot.app.routes import Routes
+from bot.app import Routes, Tx
 from bot.app.signals import ChannelLost
-from bot.app.transaction import Tx
 from bot.jobs.work import RetryLater, Work
 from bot.pools.queries import pool_in
 from bot.pools.survey import welcome
 from bot.slack.api import Rejected, next_cursor
+from bot.slack.users import User, read_user
 from bot.store.tables.base import Json
-from bot.store.tables.pools import Member, Pool
+from bot.store.tables.pools import Account, Choice, Member, Pool, PoolState
 
 routes = Routes()
 
@@ -55,7 +55,7 @@ def _saved_pages(work: Work, method: str, **arguments: object) -> Iterator[Json]
 @routes.job("pool.list")
 def list_members(work: Work, pool_id: int, then_draw: int | None, **_: object) -> None:
     pool = work.transact(lambda tx: tx.get(Pool, pool_id))
-    if not pool or pool.state != "running":
+    if not pool or pool.state != PoolState.RUNNING:
         return
     try:
         for page in _saved_pages(work, "conversations.members", channel=pool.channel):
@@ -89,14 +89,14 @@ def _note_present(tx: Tx, pool_id: int, users: list[str]) -> None:
 def _unchecked(pool_id: int, stale_before: datetime | None) -> ColumnElement[bool]:
     is_new = Member.checked_at.is_(None)
     is_due = is_new | (Member.checked_at < stale_before) if stale_before else is_new
-    return and_(Member.pool_id == pool_id, Member.left_at.is_(None), Member.account != "bot", is_due)
+    return and_(Member.pool_id == pool_id, Member.left_at.is_(None), Member.account != Account.BOT, is_due)
 
 
 @routes.job("pool.check")
 def check_accounts(work: Work, pool_id: int, then_draw: int | None, everyone: bool, **_: object) -> None:
     """Find out who is a person. The workspace's list is read for as long as that may beat asking one by one."""
     pool = work.transact(lambda tx: tx.get(Pool, pool_id))
-    if not pool or pool.state != "running":
+    if not pool or pool.state != PoolState.RUNNING:
         return
     unchecked = _unchecked(pool_id, work.job.created_at - _FRESH if everyone else None)
     wanted = set(work.transact(lambda tx: tx.db.scalars(select(Member.user).where(unchecked)).all()))
@@ -106,51 +106,45 @@ def check_accounts(work: Work, pool_id: int, then_draw: int | None, everyone: bo
 
     with suppress(Rejected):  # then everyone is asked about one by one
         for page in _saved_pages(work, "users.list", team_id=pool.slack_team) if is_list_quicker() else ():
-            if found := [person for person in page.get("members") or () if person["id"] in wanted]:
+            if found := [read_user(one, work.installation) for one in page.get("members") or () if one["id"] in wanted]:
                 work.transact(partial(_note_accounts, profiles=found, pool_id=pool_id))
-                wanted -= {person["id"] for person in found}
+                wanted -= {person.id for person in found}
             if not is_list_quicker():
                 work.save(is_paged=True)
                 break
     for user in sorted(wanted):
-        work.transact(partial(_note_accounts, profiles=[_profile(work, user)], pool_id=pool_id))
+        work.transact(partial(_note_accounts, profiles=[work.user(user)], pool_id=pool_id))
     if then_draw:
         work.finish(lambda tx: tx.enqueue("pool.draw", {"period_id": then_draw}, key=forming_key(pool_id)))
 
 
-def _profile(work: Work, user: str) -> Json:
-    try:
-        return {"id": user, **work.slack.call("users.info", user=user)["user"]}
-    except Rejected as rejection:
-        if rejection.code not in ("user_not_found", "user_not_visible"):
-            raise
-        return {"id": user, "deleted": rejection.code == "user_not_found"}
-
-
-def _note_accounts(tx: Tx, profiles: list[Json], pool_id: int | None = None) -> None:
-    by_id = {person["id"]: person for person in profiles}
+def _note_accounts(tx: Tx, profiles: list[User], pool_id: int | None = None) -> None:
+    by_id = {person.id: person for person in profiles}
     rows = select(Member, Pool).join(Pool, Pool.id == Member.pool_id).where(Member.user.in_(by_id))
     rows = rows.where(Member.pool_id == pool_id if pool_id else Member.workspace_id == tx.workspace.id)
     for member, pool in tx.db.execute(rows).all():
         person = by_id[member.user]
-        is_bot = person.get("is_bot") or person.get("is_workflow_bot")
-        member.account = "bot" if is_bot else "deactivated" if person.get("deleted") else "person"
-        member.zone, member.checked_at = person.get("tz"), tx.now
-        if member.account == "person" and not (member.welcomed or member.left_at) and pool.state == "running":
+        member.account = Account.BOT if person.is_bot else Account.DEACTIVATED if person.is_deleted else Account.PERSON
+        member.zone, member.checked_at = person.zone, tx.now
+        if (
+            member.account == Account.PERSON
+            and not (member.welcomed or member.left_at)
+            and pool.state == PoolState.RUNNING
+        ):
             member.welcomed = True
-            if member.choice == "in":
+            if member.choice == Choice.IN:
                 tx.post(member.user, welcome(pool))
 
 
 @routes.event("user_change")
 def notice_account(tx: Tx, event: Json) -> None:
-    _note_accounts(tx, [event["user"]])
+    _note_accounts(tx, [read_user(event["user"], tx.installation)])
 
 
 @routes.event("member_joined_channel", "member_left_channel")
 def notice_member(tx: Tx, event: Json) -> None:
     pool = pool_in(tx, event["channel"])
-    if not pool or pool.state != "running":
+    if not pool or pool.state != PoolState.RUNNING:
         return
     if event["type"] == "member_left_channel":
         leaver = (Member.pool_id == pool.id, Member.user == event["user"])

@@ -2,12 +2,13 @@
 
 from datetime import datetime, timedelta
 
-from bot.app.transaction import Tx
+from bot.app import Tx
 from bot.coaching.learning import learner_for
 from bot.coaching.queries import latest_season
 from bot.coaching.schedule import parse_schedule
 from bot.coaching.seasons import end_season, start_season
 from bot.coaching.settings import MOST_ROUNDS
+from bot.pools.settings import settings_of
 from bot.store.tables.base import Json
 from bot.store.tables.pools import Pool
 
@@ -20,7 +21,7 @@ _SHORTEST_ROUND = timedelta(minutes=10)
 def coach_team(tx: Tx, pool: Pool, channel: str, people: list[str]) -> None:
     """A team that has been here before goes on from what it learnt."""
     last = latest_season(tx, channel)
-    options = fitted(tx.now, pool.due_at, pool.settings.get("tz", "UTC")) if pool.due_at else {}
+    options = fitted(tx.now, pool.due_at, settings_of(pool).tz or "UTC") if pool.due_at else {}
     if last and last.is_open:
         if not options:
             return

@@ -1,8 +1,10 @@
 """What can be set for a pool, typed or on a form."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
 
-from bot.app.options import YES_NO, Option, describe, inputs, read_options, whole_number
+from bot.app.options import YES_NO, Option, StoredSettings, YesNo, describe, inputs, read_options, whole_number
 from bot.coaching.schedule import checked_schedule
 from bot.coaching.settings import ZONE
 from bot.errors import Refusal
@@ -80,20 +82,28 @@ _PLAIN = (
 )
 _OPTIONS = (*_PLAIN, *(Option(key, title, _groups(key)) for key, title in _RULES.items()))
 
-DEFAULTS: Json = {
-    "size": 4,
-    "review": "no",
-    "home": "channel",
-    "coach": "yes",
-    "archive": "yes",
-    "objective": "overall",
-    "prefer": "neither",
-    "strategy": "auto",
-}
+
+@dataclass(frozen=True)
+class PoolSettings(StoredSettings):
+    size: int = 4
+    every: str | None = None
+    tz: str | None = None
+    review: YesNo = "no"
+    home: Literal["channel", "dm", "announcement"] = "channel"
+    coach: YesNo = "yes"
+    archive: YesNo = "yes"
+    objective: Literal["overall", "worst-pair"] = "overall"
+    prefer: Literal["neither", "variety", "stability"] = "neither"
+    overlap: int | None = None
+    strategy: str = "auto"
+    periods: int | None = None
+    organiser: list[str] | None = None
+    apart: Sequence[list[str]] = ()
+    together: Sequence[list[str]] = ()
 
 
-def settings_of(pool: Pool) -> Json:
-    return DEFAULTS | pool.settings | {"organiser": [pool.organiser]}
+def settings_of(pool: Pool) -> PoolSettings:
+    return PoolSettings.read(pool.settings | {"organiser": [pool.organiser]})
 
 
 def read_settings(given: Arguments) -> Json:
@@ -111,19 +121,19 @@ def read_settings(given: Arguments) -> Json:
         raise Refusal(str(refusal), field=last_field.get(refusal.field or "", refusal.field)) from None
 
 
-def check_together(settings: Json) -> None:
+def check_together(settings: PoolSettings) -> None:
     """Refuse settings that are each fine, but not with one another."""
-    size = settings["size"]
-    if settings["home"] == "dm" and size > LARGEST_GROUP_DM:
+    size = settings.size
+    if settings.home == "dm" and size > LARGEST_GROUP_DM:
         raise Refusal(f"A group DM holds {LARGEST_GROUP_DM} people. Choose smaller teams, or channels.", field="size")
-    for group in joined(settings.get("together", [])):
+    for group in merged(settings.together):
         if len(group) > size:
             raise Refusal(f"{len(group)} people can't stay together in teams of {size}. Name fewer.", field="size")
-        if any(len(set(group) & set(apart)) > 1 for apart in settings.get("apart", [])):
+        if any(len(set(group) & set(apart)) > 1 for apart in settings.apart):
             raise Refusal("Two people are to be kept both apart and together. Take them out of one of those.")
 
 
-def joined(groups: list[list[str]]) -> list[list[str]]:
+def merged(groups: Sequence[list[str]]) -> list[list[str]]:
     """Groups that share a person are one group."""
     merged: list[set[str]] = []
     for group in map(set, groups):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bot.pools.avoid_requests import Pair, pairs_in
-from bot.store.tables.base import Json
+from bot.pools.settings import PoolSettings
 from engine.matching import Infeasible, Matcher, partition, team_sizes
 
 Teams = list[list[str]]
@@ -29,10 +29,10 @@ class RulesClash(Exception):
 
 @dataclass(frozen=True, repr=False)
 class DrawRequest:
-    """What one draw is asked for. Its rules name only people who are to be placed."""
+    """The inputs of one draw. Its rules name only people who are to be placed."""
 
     offsets: dict[str, float | None]  # the people to place, each with their hours from UTC
-    settings: Json
+    settings: PoolSettings
     apart: Teams
     together: Teams
     periods_left: int | None  # with this one
@@ -49,25 +49,25 @@ class PoolHistory:
     staying: set[str]  # still in the channel, whether or not they are placed this time
 
 
-def forced_pairs(order: DrawRequest) -> set[Pair]:
+def forced_pairs(wanted: DrawRequest) -> set[Pair]:
     """Pairs that the organiser's rules put together without naming them, as "A not with C, B not with C" can."""
-    if not (order.apart or order.together):
+    if not (wanted.apart or wanted.together):
         return set()
-    rng = np.random.default_rng([order.seed, 1])
-    forced = pairs_in(teams := _any_teams(order, rng)) - pairs_in(order.together)
+    rng = np.random.default_rng([wanted.seed, 1])
+    forced = pairs_in(teams := _any_teams(wanted, rng)) - pairs_in(wanted.together)
     for _ in range(_DRAWS_TO_CALL_FORCED):
         if forced and len(teams) > 1:
-            forced &= pairs_in(_any_teams(order, rng))
+            forced &= pairs_in(_any_teams(wanted, rng))
     return forced if len(teams) > 1 else set()
 
 
-def _any_teams(order: DrawRequest, rng: np.random.Generator) -> Teams:
+def _any_teams(wanted: DrawRequest, rng: np.random.Generator) -> Teams:
     """Random teams that keep the organiser's rules, made with no knowledge of any answer."""
-    everyone = list(order.offsets)
+    everyone = list(wanted.offsets)
     people = [everyone[row] for row in rng.permutation(len(everyone))]
     rows = {person: row for row, person in enumerate(people)}
-    sizes = team_sizes(len(people), order.settings["size"])
-    apart, together = ([[rows[one] for one in group] for group in rule] for rule in (order.apart, order.together))
+    sizes = team_sizes(len(people), wanted.settings.size)
+    apart, together = ([[rows[one] for one in group] for group in rule] for rule in (wanted.apart, wanted.together))
     blank, seed = np.zeros((len(people), len(people))), int(rng.integers(2**31))
     try:
         labels = partition(blank, len(sizes), min(sizes), max(sizes), seed=seed, apart=apart, together=together).labels
@@ -76,21 +76,21 @@ def _any_teams(order: DrawRequest, rng: np.random.Generator) -> Teams:
     return [[people[row] for row in np.flatnonzero(labels == team)] for team in range(len(sizes))]
 
 
-def draw(order: DrawRequest, past: PoolHistory) -> Teams | None:
+def draw(wanted: DrawRequest, past: PoolHistory) -> Teams | None:
     """The teams, sorted so that their order says nothing. None if the wishes cannot be kept: why not is private."""
-    people, settings = list(order.offsets), order.settings
-    is_stable = settings["prefer"] == "stability" and bool(past.teams)
+    people, settings = list(wanted.offsets), wanted.settings
+    is_stable = settings.prefer == "stability" and bool(past.teams)
     try:
-        teams = _replayed(order, past).assign(
-            np.random.default_rng(order.seed),
-            size=settings["size"],
+        teams = _replayed(wanted, past).assign(
+            np.random.default_rng(wanted.seed),
+            size=settings.size,
             among=people,
-            objective="min" if settings["objective"] == "worst-pair" else "sum",
-            apart=[*order.apart, *_among(sorted(past.avoided), order.offsets)],
-            together=order.together,
+            objective="min" if settings.objective == "worst-pair" else "sum",
+            apart=[*wanted.apart, *_among(sorted(past.avoided), wanted.offsets)],
+            together=wanted.together,
             previous=past.teams[0] if is_stable else (),
             repeat_cost=-_FOR_STABILITY if is_stable else 0.0,
-            bonus=_bonus(order, past),
+            bonus=_bonus(wanted, past),
         )
     except Infeasible:
         return None
@@ -102,13 +102,13 @@ def _among(groups: Iterable[Iterable[str]], people: Mapping[str, object]) -> Tea
     return [group for group in present if len(group) > 1]
 
 
-def _replayed(order: DrawRequest, past: PoolHistory) -> Matcher[str]:
+def _replayed(wanted: DrawRequest, past: PoolHistory) -> Matcher[str]:
     """Each person enters with their first rating and, if they have gone, leaves after their last."""
-    periods = order.periods_left and len(past.ratings) + order.periods_left
-    matcher: Matcher[str] = Matcher([], order.settings["strategy"], periods)
+    periods = wanted.periods_left and len(past.ratings) + wanted.periods_left
+    matcher: Matcher[str] = Matcher([], wanted.settings.strategy, periods)
     rated = [{person for pair in ratings for person in pair} for ratings in past.ratings]
     last = {person: period for period, people in enumerate(rated) for person in people}
-    staying = past.staying | order.offsets.keys()
+    staying = past.staying | wanted.offsets.keys()
     for period, ratings in enumerate(past.ratings):
         for person in sorted(rated[period].difference(matcher.people)):
             matcher.add(person)
@@ -121,15 +121,15 @@ def _replayed(order: DrawRequest, past: PoolHistory) -> Matcher[str]:
     return matcher
 
 
-def _bonus(order: DrawRequest, past: PoolHistory) -> NDArray[np.float64] | None:
-    costs = [(order.rejected, _FOR_A_REDRAW)] if order.rejected else []
-    if order.settings["prefer"] == "variety":
+def _bonus(wanted: DrawRequest, past: PoolHistory) -> NDArray[np.float64] | None:
+    costs = [(wanted.rejected, _FOR_A_REDRAW)] if wanted.rejected else []
+    if wanted.settings.prefer == "variety":
         costs += [(teams, _FOR_VARIETY * _FADING**age) for age, teams in enumerate(past.teams)]
-    overlap = order.settings.get("overlap")
+    overlap = wanted.settings.overlap
     if not (costs or overlap):
         return None
-    rows = {person: row for row, person in enumerate(order.offsets)}
-    bonus = _overlap_bonus(list(order.offsets.values()), overlap) if overlap else np.zeros((len(rows), len(rows)))
+    rows = {person: row for row, person in enumerate(wanted.offsets)}
+    bonus = _overlap_bonus(list(wanted.offsets.values()), overlap) if overlap else np.zeros((len(rows), len(rows)))
     for teams, cost in costs:
         for team in _among(teams, rows):
             for one, other in permutations(team, 2):

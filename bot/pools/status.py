@@ -2,19 +2,19 @@
 
 from sqlalchemy import ColumnElement, func, select
 
-from bot.app.routes import Request, Routes, Viewer
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx, Viewer
 from bot.errors import Refusal
 from bot.pools import queries
 from bot.pools.messages import page_of_teams, pool_button, until
 from bot.pools.periods import HIGHEST_SHOWN, LOWEST_SHOWN, QUORUM
 from bot.pools.ratings import unrated
-from bot.pools.settings import DEFAULTS, describe_settings, mentions, settings_of
+from bot.pools.roles import organisers
+from bot.pools.settings import PoolSettings, describe_settings, mentions, settings_of
 from bot.slack import blocks
 from bot.slack.blocks import Message, button, message
 from bot.slack.text import count, when
 from bot.store.tables.base import Json
-from bot.store.tables.pools import Member, Period, Pool, Rating
+from bot.store.tables.pools import Choice, Home, Member, Period, PeriodState, Pool, PoolState, PoolTeamState, Rating
 
 routes = Routes()
 
@@ -22,15 +22,15 @@ _PERIODS_IN_THE_TREND = 12
 _POOLS_AT_HOME = 10
 
 
-@routes.command("pool status", "", "Show your team, and to the organiser how it is going", anywhere=True)
-@routes.command("pool", anywhere=True)
+@routes.command("pool status", Role.ANYONE, "", "Show your team, and to the organiser how it is going", anywhere=True)
+@routes.command("pool", Role.ANYONE, anywhere=True)
 def status(tx: Tx, request: Request) -> Message:
     return blocks.of_blocks(_status(tx, queries.require_pool(tx, request), request.user))
 
 
 @routes.status
 def pool_section(tx: Tx, request: Request) -> list[Json]:
-    if (pool := queries.pool_in(tx, request.channel)) and pool.state != "stopped":
+    if (pool := queries.pool_in(tx, request.channel)) and pool.state != PoolState.STOPPED:
         return _status(tx, pool, request.user)
     if team := queries.team_in(tx, request.channel):
         return _own_part(tx, team.period.pool, request.user, f"*Pool of <#{team.period.pool.channel}>*")
@@ -38,11 +38,9 @@ def pool_section(tx: Tx, request: Request) -> list[Json]:
     return [blocks.section(offer, button("Start a pool", "pool.start.form"))]
 
 
-@routes.command("pool teams", anywhere=True)
+@routes.command("pool teams", Role.POOL_VIEWER, anywhere=True)
 def show_teams(tx: Tx, request: Request) -> Message:
     pool = queries.require_pool(tx, request)
-    if request.channel != pool.channel and not queries.may_organise(tx, pool, request.user):
-        queries.require_member(tx, request)
     if not (period := queries.current_period(tx, pool)):
         raise Refusal("There are no teams yet. The organiser forms them with `/robot pool form`.")
     teams = list(queries.teams_of(tx, period).values())
@@ -51,10 +49,10 @@ def show_teams(tx: Tx, request: Request) -> Message:
 
 
 def _status(tx: Tx, pool: Pool, user: str) -> list[Json]:
-    people = _count(tx, queries.taking_part(pool, queries.next_number(tx, pool)))
+    people = _count(tx, queries.is_taking_part(pool, queries.next_number(tx, pool)))
     heading = f"*Pool of <#{pool.channel}>*, organised by <@{pool.organiser}>. {count(people, 'person', 'people')} in."
     shown = _own_part(tx, pool, user, heading)
-    return shown + _organisers_part(tx, pool) if queries.may_organise(tx, pool, user) else shown
+    return shown + _organisers_part(tx, pool) if organisers(pool).admits(tx, user) else shown
 
 
 def _count(tx: Tx, *conditions: ColumnElement[bool]) -> int:
@@ -66,7 +64,7 @@ def _own_part(tx: Tx, pool: Pool, user: str, heading: str) -> list[Json]:
     lines, buttons = [heading, _stage(tx, pool, period)], []
     if seat := queries.seat_of(tx, period, user):
         team, waiting = seat.team, unrated(tx, seat)
-        has_channel = team.home == "channel" and team.state == "open" and not seat.refusal
+        has_channel = team.home == Home.CHANNEL and team.state == PoolTeamState.OPEN and not seat.refusal
         place = f", in <#{team.channel}>" if has_channel else ""
         lines.append(f"You're with {mentions([one for one in team.people if one != user])}{place}.")
         lines += [f"You have {count(len(waiting), 'teammate')} to rate."] if waiting else []
@@ -86,20 +84,22 @@ def _own_part(tx: Tx, pool: Pool, user: str, heading: str) -> list[Json]:
 
 
 def _absence(member: Member, number: int) -> str:
-    if member.choice != "in":
-        return "You've left this pool." if member.choice == "out" else "You seemed to be away, so you're resting."
+    if member.choice != Choice.IN:
+        return "You've left this pool." if member.choice == Choice.OUT else "You seemed to be away, so you're resting."
     return f"You're sitting out until period {member.back_in}." if member.back_in > number else ""
 
 
 def _stage(tx: Tx, pool: Pool, period: Period | None) -> str:
     parts = [f"This is period {period.number}." if period else "There are no teams yet."]
     coming = queries.coming_period(tx, pool)
-    if pool.state == "paused":
+    if pool.state == PoolState.PAUSED:
         parts.append("The pool is paused until `/robot pool start` is typed in its channel.")
-    elif period and period.state == "opening":
+    elif period and period.state == PeriodState.OPENING:
         parts.append("I'm still setting up its teams.")
-    elif coming and coming.state != "shelved":
-        parts.append("I'm forming teams now." if coming.state == "forming" else "The next teams are being reviewed.")
+    elif coming and coming.state != PeriodState.SHELVED:
+        parts.append(
+            "I'm forming teams now." if coming.state == PeriodState.FORMING else "The next teams are being reviewed."
+        )
     elif pool.due_at:
         parts.append(f"I'll next form teams {when(pool.due_at)}.")
     return " ".join(parts)
@@ -114,7 +114,7 @@ def _organisers_part(tx: Tx, pool: Pool) -> list[Json]:
     here = (Member.pool_id == pool.id, queries.IS_HERE)
     surveyed = _count(tx, *here, Member.surveyed_at.is_not(None))
     lines = ["*For the organiser*", f"{surveyed} of {_count(tx, *here)} in the channel have answered the survey."]
-    if resting := _count(tx, *here, Member.choice == "rested"):
+    if resting := _count(tx, *here, Member.choice == Choice.RESTED):
         lines.append(f"I'm resting {count(resting, 'person', 'people')} who stopped answering, and have told them.")
     buttons = [pool_button(pool, "Form new teams" if period else "Form teams now", "form", number=number)]
     if coming and coming.draft:
@@ -124,8 +124,8 @@ def _organisers_part(tx: Tx, pool: Pool) -> list[Json]:
         lines.append(f"{raters} of {period.placed} have rated so far this period.")
         buttons += [] if period.prompted_at else [pool_button(pool, "Ask for ratings", "rate everyone")]
     lines += _trend(tx, pool)
-    unusual = {key: value for key, value in pool.settings.items() if value != DEFAULTS.get(key)}
-    lines += ["*Settings*", describe_settings({"size": settings_of(pool)["size"]} | unusual)]
+    unusual = {key: value for key, value in pool.settings.items() if value != PoolSettings().as_json().get(key)}
+    lines += ["*Settings*", describe_settings({"size": settings_of(pool).size} | unusual)]
     stop = blocks.confirmed(pool_button(pool, "Stop the pool", "stop"), "This ends the pool and closes its teams.")
     return [
         *blocks.sections("\n".join(lines)),
@@ -135,7 +135,11 @@ def _organisers_part(tx: Tx, pool: Pool) -> list[Json]:
 
 def _trend(tx: Tx, pool: Pool) -> list[str]:
     """Only closed periods: a running mean would move with each answer, and so give it away."""
-    closed = select(Period).where(Period.pool_id == pool.id, Period.state == "closed").order_by(Period.number.desc())
+    closed = (
+        select(Period)
+        .where(Period.pool_id == pool.id, Period.state == PeriodState.CLOSED)
+        .order_by(Period.number.desc())
+    )
     lines = []
     for period in reversed(tx.db.scalars(closed.limit(_PERIODS_IN_THE_TREND)).all()):
         if period.satisfaction is None:

@@ -2,9 +2,8 @@
 
 from sqlalchemy import delete
 
+from bot.app import Request, Role, Routes, Tx
 from bot.app.options import Option, inputs, read_options
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.pools.messages import pool_button
 from bot.pools.queries import require_member
@@ -31,7 +30,9 @@ def welcome(pool: Pool) -> Message:
     )
 
 
-@routes.command("pool survey", "", "Say in private whom you work well with, or would rather not", anywhere=True)
+@routes.command(
+    "pool survey", Role.POOL_MEMBER, "", "Say in private whom you work well with, or would rather not", anywhere=True
+)
 def open_survey(tx: Tx, request: Request) -> Modal:
     pool, member = require_member(tx, request)
     note = (
@@ -45,7 +46,7 @@ def open_survey(tx: Tx, request: Request) -> Modal:
     return Modal("Your teammates", shown, form="pool.survey", state={"pool": pool.id})
 
 
-@routes.form("pool.survey")
+@routes.form("pool.survey", Role.POOL_MEMBER)
 def answer(tx: Tx, request: Request) -> Message:
     pool, member = require_member(tx, request)
     answers = {kind: named for kind, named in read_options(_QUESTIONS, request.arguments).items() if named}
@@ -63,7 +64,7 @@ def answer(tx: Tx, request: Request) -> Message:
     return message("Thank you. I'll go by that whenever I form teams. `/robot pool survey` changes it.")
 
 
-@routes.action("pool.survey.clear")
+@routes.action("pool.survey.clear", Role.POOL_MEMBER)
 def clear(tx: Tx, request: Request) -> Message:
     pool, _ = require_member(tx, request)
     tx.db.execute(delete(Wish).where(Wish.pool_id == pool.id, Wish.user == request.user))

@@ -2,9 +2,10 @@
 
 from datetime import timedelta
 
-from bot.app.transaction import Tx
+from bot.app import Tx
 from bot.coaching.schedule import parse_schedule
-from bot.store.tables.pools import Period, Pool
+from bot.pools.settings import settings_of
+from bot.store.tables.pools import Period, Pool, PoolState
 
 _LONGEST_LEAD = timedelta(days=3)  # so a week that ends on Monday asks on Friday
 
@@ -14,8 +15,8 @@ def set_schedule(tx: Tx, pool: Pool, *, for_new_teams: bool = False) -> None:
     key = f"pool:{pool.id}:due"
     pool.due_at = None
     tx.cancel(key)
-    if pool.state == "running" and (every := pool.settings.get("every")):
-        schedule, zone = parse_schedule(every), pool.settings.get("tz", "UTC")
+    if pool.state == PoolState.RUNNING and (every := settings_of(pool).every):
+        schedule, zone = parse_schedule(every), settings_of(pool).tz or "UTC"
         due = schedule.next_after(tx.now, zone)
         following = schedule.next_after(due, zone)
         pool.due_at = following if for_new_teams and due - tx.now < (following - due) / 4 else due

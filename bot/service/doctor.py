@@ -15,15 +15,16 @@ from bot.errors import Refusal
 from bot.game.boards import load_boards
 from bot.install.installation import identify, no_answer, sealed_tokens
 from bot.service import failed_jobs
+from bot.service.broker import celery_app
 from bot.service.manifest import missing_scopes
+from bot.service.socket_mode import socket_address
 from bot.service.startup import vault_of
 from bot.settings import Settings, load_settings, read_env_file
-from bot.slack.api import BAD_TOKEN, Rejected, SlackError, classify_errors, web_client
+from bot.slack.api import Rejected, SlackError, classify_errors, web_client
 from bot.store.database import Database
 from bot.store.schema import describe, is_current, is_missing, usable
 from bot.store.tables.installations import Installed
 
-_TIMEOUT_SECONDS = 5
 _NEW_SCOPES = "Paste the output of `coordination-robot manifest` into the app's App Manifest page"
 
 
@@ -84,19 +85,9 @@ def _bot_token(settings: Settings) -> Iterator[Finding]:
 
 
 def _app_token(settings: Settings) -> Iterator[Finding]:
-    if not settings.slack_app_token:
-        return
-    try:
-        with classify_errors():  # it only hands out an address, so a running bot loses no events
-            web_client(settings.slack_api_url).apps_connections_open(app_token=settings.slack_app_token)
-    except SlackError as error:
-        if not isinstance(error, Rejected) and error.code not in BAD_TOKEN:
-            raise no_answer(settings.slack_api_url, error) from None
-        raise Refusal(
-            f"Slack refused SLACK_APP_TOKEN ({error.code}). Make an app-level token with the scope connections:write "
-            "on the app's Basic Information page."
-        ) from None
-    yield Finding("ok", "app token", "It can open a connection.")
+    if settings.slack_app_token:  # Slack only hands out an address, so a running bot loses no events
+        socket_address(web_client(settings.slack_api_url), settings.slack_app_token)
+        yield Finding("ok", "app token", "It can open a connection.")
 
 
 def _client(settings: Settings) -> Iterator[Finding]:
@@ -169,18 +160,12 @@ def _boards(settings: Settings) -> Iterator[Finding]:
 def _broker(settings: Settings) -> Iterator[Finding]:
     if not settings.broker_url:
         return
-    try:
-        from celery import Celery
-        from redis import RedisError
-    except ImportError:
-        raise Refusal(
-            "BROKER_URL needs Celery. Run pip install '.[celery]' in the project's folder, or leave it unset."
-        ) from None
+    celery = celery_app(settings.broker_url)
     from kombu.exceptions import OperationalError
+    from redis import RedisError
 
-    patience = {"socket_connect_timeout": _TIMEOUT_SECONDS, "socket_timeout": _TIMEOUT_SECONDS}
     try:
-        with Celery(set_as_current=False).connection(settings.broker_url, transport_options=patience) as broker:
+        with celery.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
     except (OperationalError, RedisError, OSError, ValueError, TypeError) as error:
         cause = type(error.__cause__ or error).__name__  # its text could hold the password

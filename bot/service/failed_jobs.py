@@ -8,14 +8,14 @@ from sqlalchemy.orm import Session
 
 from bot.errors import Refusal
 from bot.install.installation import retry_values
-from bot.store.tables.core import Job
+from bot.store.tables.core import Job, JobState
 
 HEADINGS = ("id", "failed (UTC)", "workspace", "kind", "lane", "tries", "error")
 
 
 def failed(db: Session, ids: Sequence[int] = (), workspace_id: str | None = None) -> ColumnElement[bool]:
     """The condition that picks them. Refuses an id that is not among them."""
-    chosen = Job.state == "failed"
+    chosen = Job.state == JobState.FAILED
     if workspace_id:
         chosen &= Job.workspace_id == workspace_id
     if ids:

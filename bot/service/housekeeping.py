@@ -6,12 +6,12 @@ from functools import partial
 
 from sqlalchemy import ColumnElement, delete, exists, select
 
+from bot.app import Tx
 from bot.app.runtime import Runtime
-from bot.app.transaction import Tx
 from bot.install.installation import lock_installation
 from bot.install.uninstall import CHECK_TOKEN
 from bot.store.tables.base import Owned
-from bot.store.tables.core import Job, Receipt, Workspace
+from bot.store.tables.core import Job, JobState, Receipt, Workspace
 from bot.store.tables.installations import Installed
 
 _log = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ _ROWS_AT_ONCE = 2000  # so that no transaction holds up a request
 
 def clean_up(runtime: Runtime) -> None:
     now = runtime.clock()
-    _prune(runtime, Job, (Job.state == "failed") & (Job.failed_at < now - FAILED_JOBS_KEPT))
+    _prune(runtime, Job, (Job.state == JobState.FAILED) & (Job.failed_at < now - FAILED_JOBS_KEPT))
     _prune(runtime, Receipt, Receipt.created_at < now - RECEIPTS_KEPT)
     _delete_uninstalled(runtime)
     _check_tokens(runtime)

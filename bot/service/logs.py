@@ -10,7 +10,7 @@ from pathlib import PurePath
 
 _STANDARD = {*vars(logging.makeLogRecord({})), "message"}
 _MOST_ALIKE_A_MINUTE = 30
-# They speak up whenever work has to queue or a call fails, which the metrics and our own lines show better.
+# They log whenever work has to queue or a call fails, which the metrics and our own lines show better.
 _NOISY = ("apscheduler", "waitress.queue", "slack_sdk.web", "slack_sdk.webhook")
 
 
@@ -24,7 +24,7 @@ class JsonFormatter(logging.Formatter):
         if record.name.startswith("bot."):
             entry["message"] = record.getMessage()
             entry |= {key: value for key, value in vars(record).items() if key not in _STANDARD}
-        else:  # libraries put payloads and tokens into their messages, so only where they spoke is kept
+        else:  # libraries put payloads and tokens into their messages, so only the source line is kept
             entry["message"] = f"{record.module}.{record.funcName}:{record.lineno}"
         if record.exc_info and (error := record.exc_info[1]):  # its text could quote a message; its type cannot
             entry["exception"] = type(error).__name__
@@ -46,7 +46,7 @@ def _stack(error: BaseException) -> str:
     )
 
 
-class _Repeats(logging.Filter):
+class _RepeatFilter(logging.Filter):
     """Keeps an outage from flooding the log, and so from drowning the line that explains it."""
 
     def __init__(self) -> None:
@@ -65,7 +65,7 @@ class _Repeats(logging.Filter):
 def configure_logging() -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
-    handler.addFilter(_Repeats())
+    handler.addFilter(_RepeatFilter())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("bot").setLevel(logging.INFO)
     for name in _NOISY:

@@ -26,7 +26,7 @@ def service_runtime(settings: Settings) -> Runtime:
     return runtime
 
 
-class Ticks:
+class Ticker:
     """APScheduler as a plain clock: nothing is stored in it, and a tick that comes late still runs."""
 
     def __init__(self) -> None:

@@ -13,7 +13,7 @@ from bot.service.broker import Dispatcher, celery_app
 from bot.service.housekeeping import clean_up
 from bot.service.logs import configure_logging
 from bot.service.metrics import database_answers, metrics_page
-from bot.service.process import RENEW_SECONDS, Ticks, service_runtime
+from bot.service.process import RENEW_SECONDS, Ticker, service_runtime
 from bot.service.socket_mode import SocketMode
 from bot.service.startup import build_app
 from bot.service.web import HttpServer, wsgi_app
@@ -42,7 +42,7 @@ class Server:
         """Serve until `stop` is set. What was started last is stopped first, so intake ends before the jobs do."""
         with ExitStack() as running:
             running.callback(self._runtime.database.close)
-            ticks = running.enter_context(Ticks())
+            ticker = running.enter_context(Ticker())
             running.callback(self._stop_jobs)
             metrics = partial(metrics_page, self._runtime)
             web = wsgi_app(self._app, takes_events=not self._socket, is_ready=self.is_ready, metrics=metrics)
@@ -51,12 +51,12 @@ class Server:
             if self._socket:
                 running.callback(self._socket.close)
                 self._socket.connect()
-                ticks.every(1, self._socket.probe)
+                ticker.every(1, self._socket.probe)
             self._listening_on = self._connection()
             note_outage(self._runtime)  # before any overdue deadline can run
-            self._start_jobs(ticks)
-            ticks.every(1, self._catch_up_after_outage)
-            ticks.every(3600, partial(clean_up, self._runtime))
+            self._start_jobs(ticker)
+            ticker.every(1, self._catch_up_after_outage)
+            ticker.every(3600, partial(clean_up, self._runtime))
             self._has_started = True
             mode = "socket" if self._socket else "http"
             _log.info("serving", extra={"mode": mode, "host": self._settings.host, "port": http.port})
@@ -87,13 +87,13 @@ class Server:
             _log.warning("not listening", extra={"lost": "socket" if is_socket_down else "database"})
         self._listening_on = connection
 
-    def _start_jobs(self, ticks: Ticks) -> None:
+    def _start_jobs(self, ticker: Ticker) -> None:
         if self._dispatcher:
             self._dispatcher.start()
         for queue, runner in self._runners.items():
             runner.start()
-            ticks.every(_TICK_SECONDS, partial(self._wake, queue))
-            ticks.every(RENEW_SECONDS, runner.leases.renew)
+            ticker.every(_TICK_SECONDS, partial(self._wake, queue))
+            ticker.every(RENEW_SECONDS, runner.leases.renew)
 
     def _stop_jobs(self) -> None:
         if self._dispatcher:

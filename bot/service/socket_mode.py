@@ -5,13 +5,29 @@ import time
 
 from slack_bolt import App
 from slack_bolt.adapter.socket_mode.internals import run_bolt_app, send_response
+from slack_sdk import WebClient
 from slack_sdk.socket_mode import SocketModeClient
 from slack_sdk.socket_mode.client import BaseSocketModeClient
 from slack_sdk.socket_mode.request import SocketModeRequest
 
 from bot.errors import Refusal
+from bot.install.installation import no_answer
 from bot.service.web import time_ack
 from bot.slack.api import BAD_TOKEN, Rejected, SlackError, classify_errors
+
+
+def socket_address(client: WebClient, token: str) -> str:
+    """Asked for here, because the SDK would sleep through a rate limit."""
+    try:
+        with classify_errors():
+            return str(client.apps_connections_open(app_token=token)["url"])
+    except SlackError as error:
+        if not isinstance(error, Rejected) and error.code not in BAD_TOKEN:
+            raise no_answer(client.base_url, error) from None
+        raise Refusal(
+            f"Slack refused SLACK_APP_TOKEN ({error.code}). Make an app-level token with the scope connections:write "
+            "on the app's Basic Information page."
+        ) from None
 
 
 class SocketMode:
@@ -27,16 +43,7 @@ class SocketMode:
         self._is_closing = False
 
     def connect(self) -> None:
-        try:
-            with classify_errors():  # asked here, because the SDK would sleep through a rate limit
-                self._client.wss_uri = self._app.client.apps_connections_open(app_token=self._client.app_token)["url"]
-        except SlackError as error:
-            if isinstance(error, Rejected) or error.code in BAD_TOKEN:
-                raise Refusal(
-                    f"Slack refused SLACK_APP_TOKEN ({error.code}). "
-                    "Make one with the scope connections:write on the app's Basic Information page."
-                ) from None
-            raise Refusal(f"Socket Mode did not connect ({error.code}). Check the network, and try again.") from None
+        self._client.wss_uri = socket_address(self._app.client, self._client.app_token)
         self._client.connect()
 
     @property
@@ -52,10 +59,10 @@ class SocketMode:
             except OSError:
                 session.close()
 
-    def close(self, patience: float = 3) -> None:
+    def close(self, timeout: float = 3) -> None:
         """Answer the requests under way, then hang up. Slack sends the others again."""
         self._is_closing = True
-        for step, seconds in ((self._client.message_workers.shutdown, patience), (self._client.close, 0.2)):
+        for step, seconds in ((self._client.message_workers.shutdown, timeout), (self._client.close, 0.2)):
             # Closing waits for the reader's timeout, which the process need not do.
             thread = threading.Thread(target=step, daemon=True)
             thread.start()

@@ -91,10 +91,10 @@ class HttpServer:
         )
         threading.Thread(target=self._waitress.run, name="http", daemon=True).start()
 
-    def stop(self, patience: float = 3) -> None:
+    def stop(self, timeout: float = 3) -> None:
         """Refuse new connections, and answer the requests that have already come."""
         self._waitress.trigger.pull_trigger(lambda: wasyncore.dispatcher.close(self._waitress))
-        tasks, until = self._waitress.task_dispatcher, time.monotonic() + patience
+        tasks, until = self._waitress.task_dispatcher, time.monotonic() + timeout
         while (self._waitress.accepting or tasks.queue or tasks.active_count) and time.monotonic() < until:
             time.sleep(0.01)
         tasks.shutdown(timeout=0.5)

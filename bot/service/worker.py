@@ -12,7 +12,7 @@ from bot.jobs.runner import THREADS, Runner
 from bot.service.broker import TASK, broker_queue, celery_app
 from bot.service.logs import configure_logging
 from bot.service.metrics import database_answers, metrics_page
-from bot.service.process import RENEW_SECONDS, Ticks, service_runtime
+from bot.service.process import RENEW_SECONDS, Ticker, service_runtime
 from bot.service.web import HttpServer, wsgi_app
 from bot.settings import Settings
 
@@ -44,12 +44,12 @@ def work(settings: Settings, queues: Sequence[str], port: int | None) -> None:
     signals.worker_shutting_down.connect(lambda **_: stopping.set(), weak=False)
     with ExitStack() as running:
         running.callback(runtime.database.close)
-        ticks = running.enter_context(Ticks())
+        ticker = running.enter_context(Ticker())
         for runner in runners.values():
             runner.start()
             running.callback(_finish, runner)
-            ticks.every(RENEW_SECONDS, runner.leases.renew)
-            ticks.every(_LOOK_SECONDS, runner.wake)
+            ticker.every(RENEW_SECONDS, runner.leases.renew)
+            ticker.every(_LOOK_SECONDS, runner.wake)
         if port is not None:
             is_ready, metrics = partial(database_answers, runtime.database), partial(metrics_page, runtime)
             web = wsgi_app(None, takes_events=False, is_ready=is_ready, metrics=metrics)

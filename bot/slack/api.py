@@ -1,4 +1,4 @@
-"""Calls to Slack's Web API, with every failure sorted by what to do about it."""
+"""Calls to Slack's Web API, with every failure classified by what to do about it."""
 
 import http.client
 import ssl
@@ -18,6 +18,7 @@ from bot.store.tables.base import Json
 
 Clock = Callable[[], datetime]
 
+CLOCK_SKEW = timedelta(minutes=5)  # between us and Slack: its signatures allow no more
 TIMEOUT_SECONDS = 10  # under a job's lease, so a call has ended before anyone can take its job over
 _LONGEST_RETRY_AFTER = 86_400
 # Slack may or may not have acted on these.
@@ -38,7 +39,7 @@ class Rejected(SlackError):
 
 
 class Unreachable(SlackError):
-    """The call failed in passing, and may have taken effect all the same."""
+    """A transient failure. The call may have taken effect all the same."""
 
 
 class RateLimited(SlackError):
@@ -54,6 +55,10 @@ class Installation:
     bot_id: str
     bot_user: str
     enterprise_id: str | None = None
+
+    @property
+    def is_org_wide(self) -> bool:
+        return self.workspace_id == self.enterprise_id
 
     def __repr__(self) -> str:
         return f"Installation({self.workspace_id})"
@@ -90,27 +95,27 @@ def web_client(api_url: str, token: str | None = None, timeout: int = TIMEOUT_SE
 
 
 class Slack:
-    """One workspace's API. `holds` is shared by all of a process, and says which methods must wait until when."""
+    """One workspace's API. `rate_limits` is shared by all of a process, and says which methods must wait until when."""
 
     def __init__(
         self,
         api_url: str,
         installation: Installation,
         clock: Clock,
-        holds: dict[tuple[str, str], datetime],
+        rate_limits: dict[tuple[str, str], datetime],
         timeout: int = TIMEOUT_SECONDS,
         on_token_refused: Callable[[Installation, str], None] = lambda installation, code: None,
     ) -> None:
         self.installation = installation
         self._client = web_client(api_url, installation.token, timeout)
         self._clock = clock
-        self._holds = holds
+        self._rate_limits = rate_limits
         self._on_token_refused = on_token_refused
 
     def call(self, method: str, **arguments: Any) -> Json:
         # Posts are limited per channel, where the lane does the waiting; all else per method.
         limit = (self.installation.workspace_id, method)
-        if limit in self._holds and (wait := (self._holds[limit] - self._clock()).total_seconds()) > 0:
+        if limit in self._rate_limits and (wait := (self._rate_limits[limit] - self._clock()).total_seconds()) > 0:
             raise RateLimited(wait)
         arguments = {key: value for key, value in arguments.items() if value is not None}
         try:
@@ -121,7 +126,7 @@ class Slack:
                     response = self._client.api_call(method, params=arguments)
         except RateLimited as limited:
             if method != "chat.postMessage":
-                self._holds[limit] = self._clock() + timedelta(seconds=limited.seconds)
+                self._rate_limits[limit] = self._clock() + timedelta(seconds=limited.seconds)
             raise
         except Unreachable as error:
             if error.code in BAD_TOKEN:
@@ -186,5 +191,5 @@ def _failure(status: int, code: str, headers: Json) -> SlackError:
         wait = next((str(value) for name, value in headers.items() if name.lower() == "retry-after"), "")
         return RateLimited(min(max(int(wait), 1), _LONGEST_RETRY_AFTER) if wait.isdecimal() else 30)
     if status >= 500 or code in _TRANSIENT or code in BAD_TOKEN or code == "unreadable_reply":
-        return Unreachable(code)  # a bad token too: the operator can mend it, and nothing should be lost
+        return Unreachable(code)  # a bad token too: the operator can replace it, and nothing should be lost
     return Rejected(code)

@@ -1,4 +1,4 @@
-"""The job table: claiming, keeping and settling rows. A claim is a lease, so a dead process's work comes due again."""
+"""The job table: adding, claiming and finishing rows. A claim is a lease, so a dead process's work comes due again."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, fields
@@ -11,7 +11,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session, aliased
 
 from bot.store.tables.base import Json
-from bot.store.tables.core import Job
+from bot.store.tables.core import Job, JobState
 
 LEASE = timedelta(seconds=15)
 
@@ -34,7 +34,7 @@ _HAS_EARLIER = exists().where(
     _earlier.workspace_id == Job.workspace_id,
     _earlier.lane == Job.lane,
     _earlier.id < Job.id,
-    _earlier.state != "failed",
+    _earlier.state != JobState.FAILED,
 )
 _READY = (
     select(Job.id)
@@ -48,18 +48,18 @@ _READY = (
 def _claiming(ready: Select[int]) -> Executable:
     # Unless it is materialized, PostgreSQL may run the subquery again, and claim more than was asked for.
     due = ready.with_for_update(skip_locked=True, of=Job).cte("due").prefix_with("MATERIALIZED", dialect="postgresql")
-    lease = {"state": "running", "run_at": bindparam("until"), "claim": bindparam("token")}
+    lease = {"state": JobState.RUNNING, "run_at": bindparam("until"), "claim": bindparam("token")}
     return (
         update(Job)
         .where(Job.id.in_(select(due.c.id)))
-        .values(**lease, unsure=or_(Job.unsure, Job.state == "running"))
+        .values(**lease, unsure=or_(Job.unsure, Job.state == JobState.RUNNING))
         .returning(*(getattr(Job, field.name) for field in fields(Claimed)))
     )
 
 
 _CLAIM = _claiming(_READY)
 _IS_ANOTHERS = Job.workspace_id.not_in(bindparam("excluding", expanding=True))
-_CLAIM_OF_OTHERS = _claiming(_READY.where(_IS_ANOTHERS | (Job.state == "running")))
+_CLAIM_OF_OTHERS = _claiming(_READY.where(_IS_ANOTHERS | (Job.state == JobState.RUNNING)))
 _HELD = (Job.id == bindparam("job")) & (Job.claim == bindparam("token"))
 _FINISH = delete(Job).where(_HELD)
 _CANCEL = delete(Job).where(Job.workspace_id == bindparam("workspace"), Job.key == bindparam("name"))
@@ -89,7 +89,7 @@ def cancel(db: Session, workspace_id: str, key: str) -> None:
 def claim(db: Session, queue: str, now: datetime, most: int, excluding: Collection[str] = ()) -> list[Claimed]:
     """Lease due jobs that are first in their lane, the longest due first.
 
-    Of the workspaces passed over it takes only what a dead process left, which has waited long enough.
+    From the excluded workspaces it takes only jobs whose lease has expired, which have waited long enough.
     """
     arguments = {"of_queue": queue, "now": now, "most": most, "until": now + LEASE, "token": uuid4().hex}
     if excluding:

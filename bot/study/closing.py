@@ -2,13 +2,12 @@
 
 from datetime import timedelta
 
-from bot.app.routes import Routes
+from bot.app import Routes, Tx
 from bot.app.signals import ChannelLost, ChannelMoved
-from bot.app.transaction import Tx
 from bot.game.play import abandon
 from bot.slack.blocks import message
 from bot.slack.text import count
-from bot.store.tables.study import Participant, Study
+from bot.store.tables.study import Participant, ParticipantState, Study, StudyState
 from bot.study.messages import debriefing, tell_organiser
 from bot.study.queries import IN_LOBBY, UNDER_WAY, participants, running_study
 from bot.study.signals import TeamSettled
@@ -18,15 +17,15 @@ routes = Routes()
 _IDLE_DAYS = 30
 
 
-def step_away(tx: Tx, participant: Participant) -> None:
+def leave_lobby(tx: Tx, participant: Participant) -> None:
     """Take someone out of the lobby. They may come back."""
-    if participant.state == "practising":
+    if participant.state == ParticipantState.PRACTISING:
         abandon(tx, participant.person)
-    participant.state, participant.team = "away", None
+    participant.state, participant.team = ParticipantState.AWAY, None
     tx.cancel(f"study-wait:{participant.id}")
 
 
-def keep_open(tx: Tx, study: Study) -> None:
+def reset_idle_timer(tx: Tx, study: Study) -> None:
     at = tx.now + timedelta(days=_IDLE_DAYS)
     tx.enqueue("study.idle", {"study_id": study.id}, at=at, key=f"study-idle:{study.id}")
 
@@ -38,12 +37,12 @@ def close_when_idle(tx: Tx, study_id: int) -> None:
 
 
 def close_lobby(tx: Tx, study: Study, why: str, *, can_post: bool = True) -> None:
-    if study.state != "open":
+    if study.state != StudyState.OPEN:
         return
-    study.state = "closed"
+    study.state = StudyState.CLOSED
     tx.cancel(f"study-idle:{study.id}")
     for participant in participants(tx, study, *IN_LOBBY):
-        step_away(tx, participant)
+        leave_lobby(tx, participant)
         text = f"The study in <#{study.channel}> closed before I had a team for you. Sorry, and thanks for offering."
         tx.post(participant.person, message(text))
     playing = sum(team.state in UNDER_WAY for team in study.teams)
@@ -66,8 +65,8 @@ def end_with_last_team(tx: Tx, settled: TeamSettled) -> None:
 
 def end_if_done(tx: Tx, study: Study) -> None:
     is_busy = any(team.state in UNDER_WAY or team.respondents is not None for team in study.teams)
-    if study.state == "closed" and not is_busy:
-        study.state, study.ended_at = "ended", tx.now
+    if study.state == StudyState.CLOSED and not is_busy:
+        study.state, study.ended_at = StudyState.ENDED, tx.now
         if any(team.condition for team in study.teams) and tx.posted(f"study:{study.id}"):
             tx.post(study.channel, debriefing(study))
         if study.organiser:

@@ -2,9 +2,8 @@
 
 from contextlib import suppress
 
-from bot.app.routes import Request, Routes
+from bot.app import Request, Role, Routes, Tx
 from bot.app.signals import ChannelLost, ForgetPerson
-from bot.app.transaction import Tx
 from bot.coaching.picks import prompt_manager
 from bot.coaching.signals import RoundOpened
 from bot.errors import Refusal
@@ -13,9 +12,9 @@ from bot.pools.queries import ONLY_YOURSELF, refuse_arguments
 from bot.slack.api import Rejected
 from bot.slack.blocks import Message, command_button, message
 from bot.store.tables.base import Json
-from bot.store.tables.study import Participant, Study, StudyTeam
-from bot.study.closing import step_away
-from bot.study.queries import IN_LOBBY, members, playing_in, season_of, taking_part
+from bot.store.tables.study import Participant, ParticipantState, Study, StudyState, StudyTeam, StudyTeamState, Task
+from bot.study.closing import leave_lobby
+from bot.study.queries import IN_LOBBY, active_participant, members, playing_in, season_of
 from bot.study.teams import add_note, drop
 
 routes = Routes()
@@ -23,30 +22,30 @@ routes = Routes()
 _FEWEST = 2
 
 
-@routes.command("study leave", "", "Leave the study", anywhere=True)
+@routes.command("study leave", Role.ANYONE, "", "Leave the study", anywhere=True)
 def leave(tx: Tx, request: Request) -> Message | None:
     refuse_arguments(request, ONLY_YOURSELF)
-    if (team := playing_in(tx, request.channel)) and team.task == "own":
+    if (team := playing_in(tx, request.channel)) and team.task == Task.OWN:
         if request.state.get("team") != team.id:
             text = "That takes the whole team out of the study and ends its season. It can't join this study again."
             return message(text, command_button("Take the team out", "study leave", style="danger", team=team.id))
         drop(tx, team, "withdrew", "This team has left the study, and its season has ended. Thank you all.")
         return None
-    participant = None if "team" in request.state else taking_part(tx, request.user)
+    participant = None if "team" in request.state else active_participant(tx, request.user)
     if not participant:
         raise Refusal("You aren't in a study at the moment, so there's nothing to leave.")
     withdraw(tx, participant)
-    may_return = participant.state == "away" and participant.study.state == "open"
+    may_return = participant.state == ParticipantState.AWAY and participant.study.state == StudyState.OPEN
     return message("You've left the study." + (" You can join again while it's open." if may_return else " Thank you."))
 
 
 def withdraw(tx: Tx, participant: Participant, *, is_in_channel: bool = True) -> None:
     team = participant.team
-    step_away(tx, participant)
-    if not team or team.state != "playing":
+    leave_lobby(tx, participant)
+    if not team or team.state != StudyTeamState.PLAYING:
         return
     season, rest = season_of(team), [other.person for other in members(tx, team)]
-    participant.state = "done"
+    participant.state = ParticipantState.DONE
     add_note(team, "member_left")
     if is_in_channel:
         tx.enqueue("study.remove", {"channel": season.team.channel, "person": participant.person})
@@ -73,7 +72,7 @@ def remove_from_channel(work: Work, channel: str, person: str) -> None:
 
 @routes.event("member_left_channel")
 def notice_departure(tx: Tx, event: Json) -> None:
-    if not (participant := taking_part(tx, event["user"])):
+    if not (participant := active_participant(tx, event["user"])):
         return
     if participant.state in IN_LOBBY and participant.study.channel == event["channel"]:
         withdraw(tx, participant)
@@ -86,7 +85,7 @@ def notice_departure(tx: Tx, event: Json) -> None:
 @routes.event("member_joined_channel")
 def notice_visitor(tx: Tx, event: Json) -> None:
     team = playing_in(tx, event["channel"])
-    if team and team.task == "game" and event.get("inviter") != tx.installation.bot_user:
+    if team and team.task == Task.GAME and event.get("inviter") != tx.installation.bot_user:
         expected = {tx.installation.bot_user, *(participant.person for participant in members(tx, team))}
         if event["user"] not in expected:
             add_note(team, "outsider_joined")
@@ -94,14 +93,14 @@ def notice_visitor(tx: Tx, event: Json) -> None:
 
 @routes.on(ChannelLost)
 def withdraw_when_unreachable(tx: Tx, lost: ChannelLost) -> None:
-    if (participant := taking_part(tx, lost.channel)) and participant.state in IN_LOBBY:
+    if (participant := active_participant(tx, lost.channel)) and participant.state in IN_LOBBY:
         withdraw(tx, participant)
 
 
 @routes.on(ForgetPerson)
 def forget(tx: Tx, forgotten: ForgetPerson) -> None:
     person = forgotten.user
-    if active := taking_part(tx, person):
+    if active := active_participant(tx, person):
         withdraw(tx, active)
     for participant in tx.db.scalars(tx.select(Participant).where(Participant.person == person)).all():
         tx.db.delete(participant)

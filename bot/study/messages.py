@@ -1,12 +1,13 @@
 """What people are told about a study. Only its last post names the conditions."""
 
-from bot.app.transaction import Tx
+from bot.app import Tx
 from bot.coaching.settings import ALL_POLICIES
 from bot.game.play import TIME_LIMIT
 from bot.slack.blocks import Message, button, message
 from bot.slack.text import count
 from bot.store.tables.base import Json
 from bot.store.tables.study import Study
+from bot.study.settings import study_settings
 
 _CHANCE = "Teams get different guidance on how to work, or none, decided by chance."
 _CLOSING_ANSWER = (
@@ -15,14 +16,15 @@ _CLOSING_ANSWER = (
 
 
 def lobby_post(study: Study) -> Message:
+    settings = study_settings(study)
     who = f"<@{study.organiser}> is running" if study.organiser else "This is"
     opening = f"{who} a study of how teams work together."
-    if study.settings["lobby"] == "no":
+    if settings.lobby == "no":
         return message(f"{opening} It's for existing teams: `/robot study enrol` in a team's own channel adds it.")
     lines = [
         f"{opening} Would you like to take part?",
-        f"*What happens:* You practise a word game alone, by DM. Then you play {study.settings['rounds'] + 1} boards "
-        f"with a team of {study.settings['size']} in a private channel, one after another, with up to "
+        f"*What happens:* You practise a word game alone, by DM. Then you play {settings.rounds + 1} boards "
+        f"with a team of {settings.size} in a private channel, one after another, with up to "
         f"{count(TIME_LIMIT.seconds // 60, 'minute')} for each. {_CHANCE}",
         "*What is recorded:* That you took part, who was on your team, and the answers, scores and ways of working in "
         f"each round. The organiser gets each team's results without names. {_CLOSING_ANSWER}",
@@ -44,7 +46,7 @@ def enrolment_notice(study: Study, by: str) -> str:
 
 
 def debriefing(study: Study) -> Message:
-    lines = [f"• {ALL_POLICIES.get(name, name)}" for name in study.settings["conditions"]]
+    lines = [f"• {ALL_POLICIES.get(name, name)}" for name in study_settings(study).conditions]
     opening = "The study has ended. It compared these ways of deciding how a team works, and each team had one:"
     return message("\n".join([opening, *lines]))
 

@@ -1,22 +1,20 @@
 """The commands that start, adjust and stop a study."""
 
-from bot.app.options import describe, inputs, read_changes, read_options, updated
-from bot.app.permissions import profile, require_membership
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
+from bot.app.channels import require_membership
+from bot.app.options import describe, inputs, read_options
 from bot.errors import Refusal
 from bot.game.boards import load_boards
 from bot.slack import blocks
 from bot.slack.arguments import choose
 from bot.slack.blocks import Message, Modal, Reply, command_button, message
 from bot.slack.text import count
-from bot.store.tables.base import Json
-from bot.store.tables.study import Study
-from bot.study.closing import close_lobby, keep_open
+from bot.store.tables.study import Study, StudyState
+from bot.study.closing import close_lobby, reset_idle_timer
 from bot.study.forming import match
 from bot.study.messages import lobby_post
-from bot.study.queries import UNDER_WAY, choices_on_offer, open_studies, playing_in, require_organising, running_study
-from bot.study.settings import ADJUSTABLE, DEFAULTS, OPTIONS
+from bot.study.queries import UNDER_WAY, choices_on_offer, open_studies, playing_in, require_study, running_study
+from bot.study.settings import ADJUSTABLE, OPTIONS, StudySettings
 from bot.study.teams import close_if_full, drop
 
 routes = Routes()
@@ -24,32 +22,32 @@ routes = Routes()
 MOST_OPEN_STUDIES = 20
 
 
-@routes.command("study start", "[size=3] [rounds=10]", "Test whether coaching helps; this channel is the lobby")
-@routes.form("study.start")
+@routes.command(
+    "study start", Role.STUDY_STARTER, "[size=3] [rounds=10]", "Test whether coaching helps; this channel is the lobby"
+)
+@routes.form("study.start", Role.STUDY_STARTER)
 def start(tx: Tx, request: Request) -> Message:
-    settings = DEFAULTS | updated({}, read_options(OPTIONS, request.arguments))
-    _require_may_start(tx, request)
+    settings = StudySettings.read(read_options(OPTIONS, request.arguments))
+    _require_free_lobby(tx, request)
     _require_enough_boards(tx, settings)
-    study = Study(channel=request.channel, state="open", settings=settings, organiser=request.user, started_at=tx.now)
-    study.choices = choices_on_offer(tx.workspace)
-    keep_open(tx, tx.add(study))
+    study = Study(channel=request.channel, state=StudyState.OPEN, organiser=request.user, started_at=tx.now)
+    study.settings, study.choices = settings.as_json(), choices_on_offer(tx.workspace)
+    reset_idle_timer(tx, tx.add(study))
     tx.post(study.channel, lobby_post(study), ref=f"study:{study.id}")
     return message(
         f"Study {study.id} is open. Only you see this; please keep the conditions from those who take part.\n"
-        f"{describe(OPTIONS, settings)}\n`/robot study status` shows how it's going, and `/robot study stop` closes it."
+        f"{describe(OPTIONS, study.settings)}\n"
+        "`/robot study status` shows how it's going, and `/robot study stop` closes it."
     )
 
 
-@routes.action("study.start.form")
+@routes.action("study.start.form", Role.STUDY_STARTER)
 def open_start_form(tx: Tx, request: Request) -> Modal:
-    return Modal("Start a study", inputs(OPTIONS, DEFAULTS), form="study.start", submit="Start")
+    return Modal("Start a study", inputs(OPTIONS, StudySettings().as_json()), form="study.start", submit="Start")
 
 
-def _require_may_start(tx: Tx, request: Request) -> None:
+def _require_free_lobby(tx: Tx, request: Request) -> None:
     require_membership(tx, request.channel)
-    person = profile(tx, request.user)
-    if person.get("is_restricted") or person.get("is_ultra_restricted") or person.get("is_stranger"):
-        raise Refusal("Sorry, guests can't start a study, since it creates channels. Please ask a full member.")
     if running_study(tx, request.channel):
         raise Refusal("A study is already under way here. `/robot study status` shows it.")
     if playing_in(tx, request.channel):
@@ -58,11 +56,11 @@ def _require_may_start(tx: Tx, request: Request) -> None:
         raise Refusal(f"This workspace already has {MOST_OPEN_STUDIES} open studies. Please stop one first.")
 
 
-def _require_enough_boards(tx: Tx, settings: Json) -> None:
+def _require_enough_boards(tx: Tx, settings: StudySettings) -> None:
     """A team needs one for each round, Round 0 too, and none that a member practised on."""
     boards = len(load_boards(tx.settings.boards_file))
-    most = boards - settings["size"] - 1
-    if settings["lobby"] == "yes" and settings["rounds"] > most:
+    most = boards - settings.size - 1
+    if settings.lobby == "yes" and settings.rounds > most:
         remedy = f"Choose `rounds={most}` or fewer, or ask" if most > 0 else "Ask"
         raise Refusal(
             f"With only {count(boards, 'board')}, some people would see one twice. "
@@ -71,25 +69,25 @@ def _require_enough_boards(tx: Tx, settings: Json) -> None:
         )
 
 
-@routes.command("study settings")
-@routes.form("study.settings")
+@routes.command("study settings", Role.STUDY_ORGANISER)
+@routes.form("study.settings", Role.STUDY_ORGANISER)
 def adjust(tx: Tx, request: Request) -> Reply:
-    study = require_organising(tx, request)
+    study = require_study(tx, request)
     if not request.text and not request.arguments.options:
         note = blocks.context("The rest stays as it is, so that teams can be compared.")
         return Modal("Study settings", [*inputs(ADJUSTABLE, study.settings), note], form="study.settings")
-    changes = read_changes(OPTIONS, request)
+    changes = read_options(OPTIONS, request.changed)
     if fixed := sorted(changes.keys() - {option.key for option in ADJUSTABLE}):
         raise Refusal(f"`{fixed[0]}` can't change in mid-study, or teams couldn't be compared. Start another study.")
-    study.settings = DEFAULTS | updated(study.settings, changes)
+    study.settings = StudySettings.read(study.settings | changes).as_json()
     close_if_full(tx, study)
     match(tx, study.id)
     return message(f"Saved.\n{describe(OPTIONS, {key: study.settings.get(key) for key in changes})}")
 
 
-@routes.command("study stop", "[now]", "Close the study; with `now`, end its teams' rounds too")
+@routes.command("study stop", Role.STUDY_ORGANISER, "[now]", "Close the study; with `now`, end its teams' rounds too")
 def stop(tx: Tx, request: Request) -> Message:
-    study = require_organising(tx, request)
+    study = require_study(tx, request)
     if request.text and choose(request.text, ["now"], "option"):
         for team in study.teams:
             if team.state in UNDER_WAY:
@@ -102,6 +100,6 @@ def stop(tx: Tx, request: Request) -> Message:
             f"The study is closed, with {count(playing, 'team')} still under way. It ends when the last one finishes.",
             blocks.confirmed(end_now, "Their rounds so far are kept, but they can't go on."),
         )
-    if study.state == "closed":
+    if study.state == StudyState.CLOSED:
         return message("The study is closed. Its results follow when the last question closes, within a day.")
     return message("The study has ended. `/robot study results` shows what it found.")

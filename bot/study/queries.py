@@ -1,26 +1,24 @@
-"""Finds studies, their teams and their people, and checks who may run them."""
+"""Finds studies, their teams and their people."""
 
 from collections.abc import Sequence
 
 from sqlalchemy import bindparam, select
 
-from bot.app.permissions import is_admin
-from bot.app.routes import Request
-from bot.app.transaction import Tx
+from bot.app import Request, Tx
 from bot.coaching.dimensions import allowed_values, dimensions_of
 from bot.errors import Refusal
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Season, Team
 from bot.store.tables.core import Workspace
-from bot.store.tables.study import Participant, Study, StudyTeam
-from bot.study.settings import MOST_TEAMS
+from bot.store.tables.study import Participant, ParticipantState, Study, StudyState, StudyTeam, StudyTeamState
+from bot.study.settings import MOST_TEAMS, study_settings
 
-IN_LOBBY = ("practising", "waiting")
-UNDER_WAY = ("forming", "playing")
+IN_LOBBY = (ParticipantState.PRACTISING, ParticipantState.WAITING)
+UNDER_WAY = (StudyTeamState.FORMING, StudyTeamState.PLAYING)
 NO_STUDY = "No study is running in this channel. `/robot study` shows how to start one."
 
 # Built once, since every round and command of every team asks.
-_PLAYING = select(StudyTeam).where(StudyTeam.state == "playing")
+_PLAYING = select(StudyTeam).where(StudyTeam.state == StudyTeamState.PLAYING)
 _OF_SEASON = _PLAYING.where(StudyTeam.season_id == bindparam("season"))
 _IN_CHANNEL = (
     _PLAYING.join(StudyTeam.season)
@@ -35,11 +33,11 @@ def latest_study(tx: Tx, channel: str) -> Study | None:
 
 def running_study(tx: Tx, channel: str) -> Study | None:
     study = latest_study(tx, channel)
-    return study if study and study.state != "ended" else None
+    return study if study and study.state != StudyState.ENDED else None
 
 
 def open_studies(tx: Tx) -> Sequence[Study]:
-    return tx.db.scalars(tx.select(Study).where(Study.state == "open").order_by(Study.id)).all()
+    return tx.db.scalars(tx.select(Study).where(Study.state == StudyState.OPEN).order_by(Study.id)).all()
 
 
 def study_meant(tx: Tx, request: Request) -> Study | None:
@@ -63,39 +61,33 @@ def season_of(team: StudyTeam) -> Season:
     return team.season
 
 
-def taking_part(tx: Tx, person: str) -> Participant | None:
+def active_participant(tx: Tx, person: str) -> Participant | None:
     """Someone is in one study at a time."""
-    active = Participant.state.in_((*IN_LOBBY, "placed"))
+    active = Participant.state.in_((*IN_LOBBY, ParticipantState.PLACED))
     return tx.db.scalar(tx.select(Participant).where(Participant.person == person, active))
 
 
-def participants(tx: Tx, study: Study, *states: str) -> Sequence[Participant]:
+def participants(tx: Tx, study: Study, *states: ParticipantState) -> Sequence[Participant]:
     """Those who have waited longest come first."""
     query = tx.select(Participant).where(Participant.study_id == study.id, Participant.state.in_(states))
     return tx.db.scalars(query.order_by(Participant.waiting_since, Participant.id)).all()
 
 
 def members(tx: Tx, team: StudyTeam) -> Sequence[Participant]:
-    query = tx.select(Participant).where(Participant.team_id == team.id, Participant.state == "placed")
+    query = tx.select(Participant).where(Participant.team_id == team.id, Participant.state == ParticipantState.PLACED)
     return tx.db.scalars(query.order_by(Participant.id)).all()
 
 
 def places_left(study: Study) -> int:
-    return int(study.settings.get("teams", MOST_TEAMS) - sum(team.state != "void" for team in study.teams))
+    return (study_settings(study).teams or MOST_TEAMS) - sum(team.state != StudyTeamState.VOID for team in study.teams)
 
 
 def choices_on_offer(workspace: Workspace) -> Json:
     return {dimension.name: allowed_values(dimension, workspace, None) for dimension in dimensions_of(workspace)}
 
 
-def may_organise(tx: Tx, study: Study, person: str) -> bool:
-    return person == study.organiser or is_admin(tx, person)
-
-
-def require_organising(tx: Tx, request: Request) -> Study:
+def require_study(tx: Tx, request: Request) -> Study:
     study = study_meant(tx, request)
-    if not study or study.state == "ended":
+    if not study or study.state == StudyState.ENDED:
         raise Refusal(NO_STUDY)
-    if not may_organise(tx, study, request.user):
-        raise Refusal("Sorry, only the person who started this study or a workspace admin can do that.")
     return study

@@ -7,11 +7,11 @@ from itertools import groupby
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session, contains_eager, joinedload, selectinload
 
-from bot.coaching.settings import settings_of
+from bot.coaching.settings import TeamSettings, settings_of
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Season, Team
 from bot.store.tables.core import Workspace
-from bot.store.tables.study import Participant, Study, StudyTeam
+from bot.store.tables.study import Participant, Study, StudyTeam, Task
 from bot.study.queries import choices_on_offer
 from bot.study.survey import published_totals
 
@@ -35,7 +35,7 @@ def team_records(db: Session, workspace_id: str | None = None, study_id: int | N
 
 
 def _season(number: int, season: Season, entry: StudyTeam | None, workspace: Workspace) -> Json:
-    settings = entry.settings if entry else settings_of(workspace, season.team)
+    settings = TeamSettings.read(entry.settings) if entry else settings_of(workspace, season.team)
     choices = entry.study.choices if entry else choices_on_offer(workspace)
     study = entry and {"id": entry.study_id, "team": entry.number, "state": entry.state, "notes": entry.notes}
     return {
@@ -44,20 +44,12 @@ def _season(number: int, season: Season, entry: StudyTeam | None, workspace: Wor
         "state": season.state,
         "seed": str(season.seed),
         "study": study,
-        "task": "game" if season.top_score else "own",
-        "better": "higher" if season.top_score else settings["better"],
-        "range": _range(season, settings),
+        "task": Task.GAME if season.top_score else Task.OWN,
+        "better": "higher" if season.top_score else settings.better,
+        "range": [0.0, season.top_score] if season.top_score else settings.score_range,
         "choices": {dimension: len(values) for dimension, values in choices.items()},
         "rounds": [_round(round_) for round_ in season.rounds],
     }
-
-
-def _range(season: Season, settings: Json) -> list[float] | None:
-    if season.top_score:
-        return [0.0, season.top_score]
-    if settings["combine"] == "sum":  # a range is that of one score, not of a round's total
-        return None
-    return settings.get("range") or ([0.0, settings["scale"]] if settings.get("scale") else None)
 
 
 def _round(round_: Round) -> Json:

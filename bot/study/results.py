@@ -1,27 +1,24 @@
 """A study's results in Slack, for an organiser who has no terminal."""
 
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
 from bot.errors import Refusal
 from bot.jobs.work import Work
 from bot.slack.blocks import Message, message
 from bot.slack.text import escape
-from bot.store.tables.study import Study
-from bot.study.queries import may_organise, study_meant
+from bot.store.tables.study import Study, StudyState
+from bot.study.queries import study_meant
 from bot.study.records import team_records
 from bot.study.survey import published_totals
 
 routes = Routes()
 
 
-@routes.command("study results")
+@routes.command("study results", Role.STUDY_ORGANISER)
 def ask_for_results(tx: Tx, request: Request) -> Message:
     study = study_meant(tx, request)
     if not study:
         raise Refusal("There has been no study in this channel. Try in the one that was its lobby.")
-    if not may_organise(tx, study, request.user):
-        raise Refusal("Sorry, only the person who started this study or a workspace admin can see its results.")
-    if study.state != "ended":
+    if study.state != StudyState.ENDED:
         raise Refusal("Results come once the study has ended, so that they can't sway it. `/robot study stop` ends it.")
     tx.enqueue("study.results", {"study_id": study.id, "person": request.user})
     return message("I'm sending you the results by DM.")

@@ -1,14 +1,16 @@
 """What can be set for a study."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import timedelta
+from typing import Literal
 
-from bot.app.options import YES_NO, Option, whole_number
+from bot.app.options import YES_NO, Option, StoredSettings, YesNo, whole_number
 from bot.coaching.settings import ALL_POLICIES, MOST_ROUNDS
 from bot.errors import Refusal
 from bot.slack.arguments import choose
 from bot.slack.text import clip, count
-from bot.store.tables.base import Json
 from bot.store.tables.study import Study
 
 PAPER_CONDITIONS = ("control", "collective", "manager", "bandit", "dreamteam")
@@ -53,15 +55,24 @@ OPTIONS = (
     *ADJUSTABLE,
     Option("lobby", "Form new teams here", choices=YES_NO, hint="No: only existing teams take part."),
 )
-DEFAULTS: Json = {
-    "size": 3,
-    "rounds": 10,
-    "conditions": list(PAPER_CONDITIONS),
-    "wait": 30,
-    "enrol": "organiser",
-    "lobby": "yes",
-}
+
+
+@dataclass(frozen=True)
+class StudySettings(StoredSettings):
+    """A study stores them all, defaults too, so that a later release's defaults change none under way."""
+
+    size: int = 3
+    rounds: int = 10
+    conditions: Sequence[str] = PAPER_CONDITIONS
+    wait: int = 30  # minutes
+    teams: int | None = None
+    enrol: Literal["organiser", "anyone"] = "organiser"
+    lobby: YesNo = "yes"
+
+
+def study_settings(study: Study) -> StudySettings:
+    return StudySettings.read(study.settings)
 
 
 def longest_wait(study: Study) -> timedelta:
-    return timedelta(minutes=study.settings["wait"])
+    return timedelta(minutes=study_settings(study).wait)

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import timedelta
 
-from bot.app.routes import Request, Routes
-from bot.app.transaction import Tx
+from bot.app import Request, Role, Routes, Tx
 from bot.errors import Refusal
 from bot.slack.blocks import Replace, Reply, button, message
 from bot.store.tables.base import Json
-from bot.store.tables.study import Participant, Study, StudyTeam
+from bot.store.tables.study import Participant, Study, StudyState, StudyTeam, Task
 from bot.study.queries import season_of
+from bot.study.settings import study_settings
 from bot.study.signals import TeamSettled
 
 routes = Routes()
@@ -36,7 +36,7 @@ def ask(tx: Tx, team: StudyTeam, people: Sequence[str]) -> None:
     tx.enqueue("study.again.close", {"team_id": team.id}, at=tx.now + _OPEN_FOR, key=f"study-again:{team.id}")
 
 
-@routes.action("study.again")
+@routes.action("study.again", Role.ANYONE)
 def answer(tx: Tx, request: Request) -> Reply:
     team, given = tx.get(StudyTeam, request.state.get("team")), request.state.get("answer")
     if not team or team.respondents is None or not team.condition or given not in ANSWERS:
@@ -48,7 +48,7 @@ def answer(tx: Tx, request: Request) -> Reply:
     team.study.again = team.study.again | {team.condition: {name: totals[name] for name in ANSWERS}}
     team.respondents, team.answers = [*team.respondents, request.user], team.answers + 1
     thanks = message("Thanks, I have your answer. That's everything.")
-    if team.task == "own":
+    if team.task == Task.OWN:
         return thanks
     asked = tx.db.scalars(tx.select(Participant).where(Participant.team_id == team.id)).all()
     if all(participant.person in team.respondents for participant in asked):
@@ -70,6 +70,6 @@ def published_totals(study: Study) -> Json:
 
     def may_show(condition: str) -> bool:
         people = sum(study.again.get(condition, {}).values())
-        return study.state == "ended" and people >= LEAST_PEOPLE and teams[condition] >= LEAST_TEAMS
+        return study.state == StudyState.ENDED and people >= LEAST_PEOPLE and teams[condition] >= LEAST_TEAMS
 
-    return {name: study.again[name] if may_show(name) else None for name in study.settings["conditions"]}
+    return {name: study.again[name] if may_show(name) else None for name in study_settings(study).conditions}

@@ -5,31 +5,31 @@ from datetime import timedelta
 
 from sqlalchemy import func, select
 
+from bot.app import Routes, Tx
 from bot.app.options import updated
-from bot.app.routes import Routes
 from bot.app.signals import ChannelLost
-from bot.app.transaction import Tx
 from bot.coaching.queries import ensure_team
 from bot.coaching.seasons import end_season, start_season
-from bot.coaching.settings import DEFAULTS, settings_of
+from bot.coaching.settings import TeamSettings, settings_of
 from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonResumed
 from bot.game.play import GameOver
 from bot.slack.blocks import message
 from bot.slack.text import when
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Round
-from bot.store.tables.study import Participant, Study, StudyTeam
+from bot.store.tables.coaching import Round, SeasonState
+from bot.store.tables.study import Participant, ParticipantState, Study, StudyState, StudyTeam, StudyTeamState, Task
 from bot.study import survey
 from bot.study.allocation import next_condition
-from bot.study.closing import close_lobby, keep_open, step_away
+from bot.study.closing import close_lobby, leave_lobby, reset_idle_timer
 from bot.study.messages import join_button, tell_organiser
 from bot.study.queries import choices_on_offer, members, playing_in, season_of, team_of
+from bot.study.settings import study_settings
 from bot.study.signals import TeamSettled
 
 routes = Routes()
 
 # The same for every team, whatever its own or the workspace's settings are or become.
-_SHARED: Json = {"informed": "no", "reward": "score", "pace": DEFAULTS["pace"]}
+_SHARED: Json = {"informed": "no", "reward": "score", "pace": TeamSettings.pace}
 _OF_MEASURE = ("better", "combine", "range", "scale")
 _QUIET_GAME = timedelta(minutes=30)
 _QUIET_TEAM = timedelta(days=21)
@@ -42,24 +42,26 @@ _WHY_ENDED = {
 }
 
 
-def add_team(tx: Tx, study: Study, task: str) -> StudyTeam:
-    return tx.add(StudyTeam(study=study, number=len(study.teams) + 1, task=task, state="forming", notes=[]))
+def add_team(tx: Tx, study: Study, task: Task) -> StudyTeam:
+    return tx.add(
+        StudyTeam(study=study, number=len(study.teams) + 1, task=task, state=StudyTeamState.FORMING, notes=[])
+    )
 
 
 def begin(tx: Tx, team: StudyTeam, channel: str, started_by: str, options: Json, lead: str) -> None:
     """Draw the condition, and open Round 0. Lobby teams and enrolled ones are balanced separately."""
     study, home = team.study, ensure_team(tx, channel)
-    given = [other.condition for other in study.teams if other.task == team.task and other.state != "void"]
-    team.condition = next_condition(study.settings["conditions"], given, tx.rng)
-    now = updated(settings_of(tx.workspace, home), options)
-    fixed = _SHARED | {key: now.get(key) or DEFAULTS[key] for key in ("better", "combine", "ends")}
+    given = [other.condition for other in study.teams if other.task == team.task and other.state != StudyTeamState.VOID]
+    team.condition = next_condition(study_settings(study).conditions, given, tx.rng)
+    now = TeamSettings.read(settings_of(tx.workspace, home).as_json() | options)
+    fixed = _SHARED | {"better": now.better, "combine": now.combine, "ends": now.ends}
     team.settings_before = {key: home.settings.get(key) for key in fixed if key not in options}
-    options = options | fixed | {"policy": team.condition, "rounds": study.settings["rounds"]}
-    team.season = start_season(tx, channel, started_by, options, lead=lead, playing=team.task == "game")
+    options = options | fixed | {"policy": team.condition, "rounds": study_settings(study).rounds}
+    team.season = start_season(tx, channel, started_by, options, lead=lead, playing=team.task == Task.GAME)
     team.season.is_fixed = True
-    team.state = "playing"
-    _keep_track(tx, team)
-    keep_open(tx, study)
+    team.state = StudyTeamState.PLAYING
+    _record_settings(tx, team)
+    reset_idle_timer(tx, study)
 
 
 def add_note(team: StudyTeam, note: str) -> None:
@@ -70,7 +72,7 @@ def add_note(team: StudyTeam, note: str) -> None:
 @routes.on(RoundOpened)
 def follow_round(tx: Tx, opened: RoundOpened) -> None:
     if team := team_of(tx, opened.season):
-        _keep_track(tx, team)
+        _record_settings(tx, team)
         if opened.season.current.number == 1:
             close_if_full(tx, team.study)
 
@@ -78,27 +80,27 @@ def follow_round(tx: Tx, opened: RoundOpened) -> None:
 @routes.on(SeasonResumed)
 def listen_again(tx: Tx, resumed: SeasonResumed) -> None:
     if team := team_of(tx, resumed.season):
-        _keep_track(tx, team)
+        _record_settings(tx, team)
 
 
 def close_if_full(tx: Tx, study: Study) -> None:
     """A team counts once it is past Round 0, since until then its place may come free again."""
     first_rounds = select(func.count()).select_from(StudyTeam).join(Round, Round.season_id == StudyTeam.season_id)
-    wanted = study.settings.get("teams")
-    if wanted and tx.db.scalar(first_rounds.where(StudyTeam.study_id == study.id, Round.number == 1)) >= wanted:
+    wanted = study_settings(study).teams
+    if wanted and tx.db.scalars(first_rounds.where(StudyTeam.study_id == study.id, Round.number == 1)).one() >= wanted:
         close_lobby(tx, study, "The study has all the teams it needs.")
 
 
-def _keep_track(tx: Tx, team: StudyTeam) -> None:
+def _record_settings(tx: Tx, team: StudyTeam) -> None:
     season, study = season_of(team), team.study
-    settings = settings_of(tx.workspace, season.team)
+    settings = settings_of(tx.workspace, season.team).as_json()
     team.settings = {key: settings[key] for key in _OF_MEASURE if key in settings}
     if choices_on_offer(tx.workspace) != study.choices:
         if not any("choices_changed" in other.notes for other in study.teams):
             text = "the workspace's dimensions, pins or bans have changed since it began. I mark the teams affected."
             tell_organiser(tx, study, text)
         add_note(team, "choices_changed")
-    if team.task == "own":
+    if team.task == Task.OWN:
         _check_later(tx, team, (season.current.due_at or tx.now) - tx.now + _QUIET_TEAM, is_final=False)
 
 
@@ -119,14 +121,14 @@ def notice_silence(tx: Tx, over: GameOver) -> None:
 @routes.step("study.quiet")
 def check_on_team(tx: Tx, team_id: int, is_final: bool) -> None:
     team = tx.get(StudyTeam, team_id)
-    if not team or team.state != "playing" or (season := season_of(team)).playing:
+    if not team or team.state != StudyTeamState.PLAYING or (season := season_of(team)).playing:
         return
     if season.current.due_at and season.current.due_at > tx.now:  # its schedule was changed
-        _keep_track(tx, team)
+        _record_settings(tx, team)
     elif is_final:
         drop(tx, team, "silent", "It's been quiet here, so I've ended this team's part in the study. Thank you all.")
     else:
-        remedy = "`/robot resume`" if season.state == "paused" else "finishing this round"
+        remedy = "`/robot resume`" if season.state == SeasonState.PAUSED else "finishing this round"
         text = f"Still with me? This team leaves the study {when(tx.now + _LAST_CALL)}, unless you go on by {remedy}."
         tx.post(season.team.channel, message(text))
         _check_later(tx, team, _LAST_CALL, is_final=True)
@@ -135,14 +137,14 @@ def check_on_team(tx: Tx, team_id: int, is_final: bool) -> None:
 @routes.on(ChannelLost)
 def drop_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
     """An enrolled team is only paused: it can invite the bot back."""
-    if (team := playing_in(tx, lost.channel)) and team.task == "game":
+    if (team := playing_in(tx, lost.channel)) and team.task == Task.GAME:
         drop(tx, team, "channel_lost", None)
 
 
 def drop(tx: Tx, team: StudyTeam, why: str, notice: str | None) -> None:
     add_note(team, why)
     if not team.season:  # its room is still being made
-        team.state = "void"
+        team.state = StudyTeamState.VOID
         _release(tx, team, members(tx, team))
         return
     if notice:
@@ -156,12 +158,18 @@ def leave_with_season(tx: Tx, ended: SeasonEnded) -> None:
     if not (team := team_of(tx, season)):
         return
     people = members(tx, team)
-    team.state = "finished" if season.state == "finished" else "dropped" if season.current.number else "void"
+    team.state = (
+        StudyTeamState.FINISHED
+        if season.state == SeasonState.FINISHED
+        else StudyTeamState.DROPPED
+        if season.current.number
+        else StudyTeamState.VOID
+    )
     season.team.settings = updated(season.team.settings, team.settings_before)
     tx.cancel(f"study-quiet:{team.id}")
-    if team.state == "finished":
+    if team.state == StudyTeamState.FINISHED:
         for participant in people:
-            participant.state = "done"
+            participant.state = ParticipantState.DONE
         survey.ask(tx, team, [participant.person for participant in people])
         return
     if "study_stopped" not in team.notes:
@@ -174,14 +182,16 @@ def leave_with_season(tx: Tx, ended: SeasonEnded) -> None:
 
 def _release(tx: Tx, team: StudyTeam, people: Sequence[Participant]) -> None:
     """Whoever has met a condition would carry it into a second team, so only the others may join again."""
-    may_return = team.state == "void" and team.study.state == "open" and "study_stopped" not in team.notes
+    may_return = (
+        team.state == StudyTeamState.VOID and team.study.state == StudyState.OPEN and "study_stopped" not in team.notes
+    )
     for participant in people:
-        step_away(tx, participant)
+        leave_lobby(tx, participant)
         text = "Your team's part in the study has ended early."
         if may_return:
             tx.post(participant.person, message(f"{text} Try another?", join_button(team.study, "Find me a team")))
         else:
-            participant.state = "done"
+            participant.state = ParticipantState.DONE
             tx.post(participant.person, message(f"{text} There's nothing more to do. Thank you for taking part."))
     tx.enqueue("study.match", {"study_id": team.study_id})
     tx.emit(TeamSettled(team))

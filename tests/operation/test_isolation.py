@@ -7,7 +7,6 @@ from copy import deepcopy
 import pytest
 from slack_sdk.signature import SignatureVerifier
 
-from bot.app.permissions import is_admin
 from bot.simulator import signed_request
 from bot.slack.api import Installation
 from bot.store.tables import Base
@@ -125,7 +124,7 @@ def test_in_a_shared_channel_outsiders_score_but_their_admins_do_not_steer(hoste
     boss.say(shared, "score: 4")
     assert scores(hosted, shared) == [4, None]
     assert "scores" not in contents(database_url, globex.id)
-    assert not hosted.runtime.transact(hosted.runtime.installations.find(acme.id), lambda tx: is_admin(tx, boss.id))
+    assert not hosted.runtime.transact(hosted.runtime.installations.find(acme.id), lambda tx: tx.user(boss.id).is_admin)
 
 
 def test_an_organisation_is_one_installation(hosted, slack, database_url):

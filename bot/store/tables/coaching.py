@@ -1,11 +1,28 @@
 """Teams and their seasons. What the coach believes is derived from these rows, never stored."""
 
 from datetime import datetime
+from enum import StrEnum, auto
 
 from sqlalchemy import BigInteger, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from bot.store.tables.base import Json, Owned, parent
+
+
+class SeasonState(StrEnum):
+    RUNNING = auto()
+    PAUSED = auto()
+    FINISHED = auto()
+    STOPPED = auto()
+    RESET = auto()
+
+
+OPEN_STATES = (SeasonState.RUNNING, SeasonState.PAUSED)
+
+
+class PulseState(StrEnum):
+    OPEN = auto()
+    CLOSED = auto()
 
 
 class Team(Owned):
@@ -23,7 +40,7 @@ class Season(Owned):
     __tablename__ = "seasons"
 
     team_id: Mapped[int] = parent("teams")
-    state: Mapped[str]  # running, paused, finished, stopped or reset
+    state: Mapped[SeasonState]
     policy: Mapped[str]
     length: Mapped[int]  # coached rounds, after Round 0
     every: Mapped[str | None]
@@ -43,7 +60,7 @@ class Season(Owned):
 
     @property
     def is_open(self) -> bool:
-        return self.state in ("running", "paused")
+        return self.state in OPEN_STATES
 
     @property
     def current(self) -> "Round":
@@ -65,7 +82,7 @@ class Round(Owned):
     closed_at: Mapped[datetime | None]
     score: Mapped[float | None]  # its scores, combined
     played: Mapped[bool] = mapped_column(default=False)  # the score is the word game's
-    pulse_state: Mapped[str | None]  # open or closed; None if not asked
+    pulse_state: Mapped[PulseState | None]  # None if not asked
     pulse: Mapped[float | None]  # the mean vote, if there were enough
     voters: Mapped[int] = mapped_column(default=0)
     followed: Mapped[float | None]

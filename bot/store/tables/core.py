@@ -1,12 +1,19 @@
 """Workspaces, and the rows that make delivery reliable."""
 
 from datetime import datetime
+from enum import StrEnum, auto
 from typing import Any
 
 from sqlalchemy import Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from bot.store.tables.base import Base, Json, Owned
+
+
+class JobState(StrEnum):
+    WAITING = auto()
+    RUNNING = auto()
+    FAILED = auto()
 
 
 class Workspace(Base):
@@ -35,7 +42,7 @@ class Job(Owned):
     lane: Mapped[str | None]  # jobs that share a lane run one at a time, in order
     key: Mapped[str | None]  # names a job that may be replaced or cancelled
     queue: Mapped[str]
-    state: Mapped[str] = mapped_column(default="waiting")  # waiting, running or failed
+    state: Mapped[JobState] = mapped_column(default=JobState.WAITING)
     created_at: Mapped[datetime]
     run_at: Mapped[datetime | None]  # while running: when the lease ends. None once failed
     claim: Mapped[str | None]  # proves who holds the lease

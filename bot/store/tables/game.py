@@ -1,6 +1,7 @@
 """Boards of the word game, as dealt."""
 
 from datetime import datetime
+from enum import StrEnum, auto
 from typing import Any
 
 from sqlalchemy import Index
@@ -8,6 +9,12 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from bot.store.tables.base import Owned, parent
 from bot.store.tables.coaching import Round
+
+
+class GameState(StrEnum):
+    OPEN = auto()
+    PAUSED = auto()
+    OVER = auto()
 
 
 class Game(Owned):
@@ -22,7 +29,7 @@ class Game(Owned):
     words: Mapped[list[Any]]  # in the order shown
     clues: Mapped[list[Any]]  # [[clue, [answer]]]
     turns: Mapped[list[Any]] = mapped_column(default=list)  # [{"words", "points", "user", "ts"}], one per answer
-    state: Mapped[str] = mapped_column(default="open")  # open, paused or over
+    state: Mapped[GameState] = mapped_column(default=GameState.OPEN)
     due_at: Mapped[datetime]
     paused_at: Mapped[datetime | None]
 

@@ -1,12 +1,58 @@
 """Pools, their periods and teams, and what people said in private. Beliefs are derived from these, never stored."""
 
 from datetime import datetime
+from enum import StrEnum, auto
 from typing import Any
 
 from sqlalchemy import Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from bot.store.tables.base import Json, Owned, parent
+
+
+class PoolState(StrEnum):
+    RUNNING = auto()
+    PAUSED = auto()
+    STOPPED = auto()
+
+
+class Account(StrEnum):
+    UNKNOWN = auto()
+    PERSON = auto()
+    BOT = auto()
+    DEACTIVATED = auto()
+
+
+class Choice(StrEnum):
+    IN = auto()
+    OUT = auto()
+    RESTED = auto()  # by the bot, after periods without an answer
+
+
+class WishKind(StrEnum):
+    PICK = auto()
+    AVOID = auto()
+
+
+class PeriodState(StrEnum):
+    FORMING = auto()
+    DRAFT = auto()
+    SHELVED = auto()
+    OPENING = auto()  # published, and its teams are being set up
+    OPEN = auto()
+    CLOSED = auto()
+
+
+class PoolTeamState(StrEnum):
+    PLANNED = auto()
+    OPEN = auto()
+    CLOSED = auto()
+
+
+class Home(StrEnum):
+    CHANNEL = auto()
+    DM = auto()
+    ANNOUNCEMENT = auto()
 
 
 class Pool(Owned):
@@ -17,7 +63,7 @@ class Pool(Owned):
     name: Mapped[str]  # starts the names of its teams' channels
     slack_team: Mapped[str | None]  # whose people to list, under an org-wide installation
     organiser: Mapped[str]
-    state: Mapped[str]  # running, paused or stopped
+    state: Mapped[PoolState]
     settings: Mapped[Json] = mapped_column(default=dict)
     started_at: Mapped[datetime]
     due_at: Mapped[datetime | None]  # when the schedule next forms teams
@@ -31,12 +77,12 @@ class Member(Owned):
 
     pool_id: Mapped[int] = parent("pools", index=False)
     user: Mapped[str]
-    account: Mapped[str] = mapped_column(default="unknown")  # unknown, person, bot or deactivated
+    account: Mapped[Account] = mapped_column(default=Account.UNKNOWN)
     zone: Mapped[str | None]
     checked_at: Mapped[datetime | None]  # when Slack last gave the two above
     seen_at: Mapped[datetime]  # last known to be in the channel
     left_at: Mapped[datetime | None]  # None while in the channel
-    choice: Mapped[str] = mapped_column(default="in")  # in, out, or rested by the bot
+    choice: Mapped[Choice] = mapped_column(default=Choice.IN)
     back_in: Mapped[int] = mapped_column(default=0)  # snoozed until the period of this number
     silences: Mapped[int] = mapped_column(default=0)  # periods in a row without a rating
     welcomed: Mapped[bool] = mapped_column(default=False)
@@ -52,7 +98,7 @@ class Wish(Owned):
     pool_id: Mapped[int] = parent("pools", index=False)
     user: Mapped[str]
     other: Mapped[str]
-    kind: Mapped[str]  # pick or avoid
+    kind: Mapped[WishKind]
 
 
 class Verdict(Owned):
@@ -74,13 +120,13 @@ class Period(Owned):
 
     pool_id: Mapped[int] = parent("pools", index=False)
     number: Mapped[int]  # from 1
-    state: Mapped[str]  # forming, draft or shelved; once published, opening, open or closed
+    state: Mapped[PeriodState]
     requested_by: Mapped[str]
     draft: Mapped[list[Any] | None]  # [[person]], until published
     draws: Mapped[int] = mapped_column(default=0)
     version: Mapped[int] = mapped_column(default=0)  # of the draft: each draw and each swap makes a new one
     drawn_at: Mapped[datetime | None]
-    home: Mapped[str | None]  # what its teams get: channel, dm or announcement
+    home: Mapped[Home | None]  # what its teams get
     opened_at: Mapped[datetime | None]
     prompted_at: Mapped[datetime | None]  # when the organiser asked for ratings
     closed_at: Mapped[datetime | None]
@@ -98,9 +144,9 @@ class PoolTeam(Owned):
 
     period_id: Mapped[int] = parent("pool_periods", index=False)
     number: Mapped[int]  # from 1
-    state: Mapped[str] = mapped_column(default="planned")  # planned, open or closed
+    state: Mapped[PoolTeamState] = mapped_column(default=PoolTeamState.PLANNED)
     channel: Mapped[str | None]
-    home: Mapped[str | None]  # what it got: channel, dm or announcement
+    home: Mapped[Home | None]  # what it got
     problem: Mapped[str | None]  # why that is not what it should have got
 
     period: Mapped[Period] = relationship()

@@ -1,6 +1,7 @@
 """Studies, their teams and the people who opted in."""
 
 from datetime import datetime
+from enum import StrEnum, auto
 from typing import Any
 
 from sqlalchemy import ForeignKey, Index, UniqueConstraint
@@ -10,11 +11,38 @@ from bot.store.tables.base import BigId, Json, Owned, parent
 from bot.store.tables.coaching import Season
 
 
+class StudyState(StrEnum):
+    OPEN = auto()
+    CLOSED = auto()  # its last teams are finishing
+    ENDED = auto()
+
+
+class Task(StrEnum):
+    GAME = auto()  # formed in the lobby
+    OWN = auto()  # enrolled, and posts its own scores
+
+
+class StudyTeamState(StrEnum):
+    FORMING = auto()
+    PLAYING = auto()
+    FINISHED = auto()
+    DROPPED = auto()
+    VOID = auto()  # ended before Round 1
+
+
+class ParticipantState(StrEnum):
+    PRACTISING = auto()
+    WAITING = auto()
+    PLACED = auto()
+    AWAY = auto()  # may come back
+    DONE = auto()  # may not
+
+
 class Study(Owned):
     __tablename__ = "studies"
 
     channel: Mapped[str]  # the lobby
-    state: Mapped[str]  # open; closed, while its last teams finish; or ended
+    state: Mapped[StudyState]
     settings: Mapped[Json]
     choices: Mapped[Json]  # {dimension: [value]} on offer at the start
     # {condition: {answer: count}}. No answer is ever stored with a person or a team.
@@ -34,8 +62,8 @@ class StudyTeam(Owned):
 
     study_id: Mapped[int] = parent("studies", index=False)
     number: Mapped[int]
-    task: Mapped[str]  # game: formed in the lobby; own: enrolled, and posts its own scores
-    state: Mapped[str]  # forming, playing, finished, dropped, or void if it ended before Round 1
+    task: Mapped[Task]
+    state: Mapped[StudyTeamState]
     condition: Mapped[str | None]  # None until it starts
     season_id: Mapped[int | None] = mapped_column(BigId, ForeignKey("seasons.id", ondelete="SET NULL"))
     settings: Mapped[Json] = mapped_column(default=dict)  # those in force, kept for the analysis
@@ -54,7 +82,7 @@ class Participant(Owned):
 
     study_id: Mapped[int] = parent("studies", index=False)
     person: Mapped[str]
-    state: Mapped[str]  # practising, waiting, placed, away (may come back) or done (may not)
+    state: Mapped[ParticipantState]
     agreed_at: Mapped[datetime]
     has_practised: Mapped[bool] = mapped_column(default=False)
     waiting_since: Mapped[datetime | None]

@@ -1,0 +1,39 @@
+"""What a handler is told about a person's command, button or form."""
+
+from dataclasses import dataclass, field
+
+from bot.slack.arguments import Arguments
+from bot.store.tables.base import Json
+
+
+@dataclass(frozen=True)
+class Request:
+    """A form's fields arrive as options, as if they had been typed."""
+
+    user: str
+    channel: str  # empty on the Home tab
+    name: str = ""  # of the command, button or form
+    arguments: Arguments = field(default_factory=Arguments)
+    text: str = ""  # all that follows the verb
+    state: Json = field(default_factory=dict)  # what the button or the modal was made with
+    user_team: str | None = None
+    untouched: frozenset[str] = frozenset()  # a form's fields that are as it showed them
+
+    @property
+    def is_direct(self) -> bool:
+        """In a DM or on the Home tab, and so about no team's channel."""
+        return not self.channel or self.channel.startswith("D")
+
+    @property
+    def changed(self) -> Arguments:
+        """A form sends every field. Taking the untouched ones too would undo what others changed while it was open."""
+        options = {key: text for key, text in self.arguments.options.items() if key not in self.untouched}
+        return Arguments(self.arguments.words, options)
+
+
+@dataclass(frozen=True)
+class Viewer:
+    """Someone who has opened the Home tab, and the channels that they share with the bot."""
+
+    user: str
+    channels: list[str]

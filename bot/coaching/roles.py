@@ -1,0 +1,61 @@
+"""Who holds the coach's roles."""
+
+from bot.app import Only, Request, Role, Routes, Tx
+from bot.app.channels import require_membership
+from bot.coaching.queries import latest_season, open_season, require_season
+from bot.coaching.settings import settings_of
+from bot.store.tables.coaching import Season
+
+routes = Routes()
+
+
+def steerers(season: Season) -> Only:
+    return Only([season.started_by], "Sorry, only the person who started this season or a workspace admin can do that.")
+
+
+def scorers(tx: Tx, season: Season) -> Only | None:
+    named = settings_of(tx.workspace, season.team).scorers
+    refusal = "Only certain people post this team's scores, so I didn't count that. `/robot status` says who."
+    return Only(named, refusal, or_admin=False) if named else None
+
+
+@routes.limit(Role.STEERER)
+def limit_steering(tx: Tx, request: Request) -> Only | None:
+    season = open_season(tx, request.channel)
+    return steerers(season) if season else None
+
+
+@routes.limit(Role.RESTARTER)
+def limit_restarting(tx: Tx, request: Request) -> Only:
+    return steerers(require_season(tx, request, or_ended=True))
+
+
+@routes.limit(Role.TEAM_STEERER)
+def limit_team_steering(tx: Tx, request: Request) -> Only:
+    """For what outlasts a season, such as settings and pins: admins may set them before the first."""
+    if season := latest_season(tx, request.channel):
+        return steerers(season)
+    require_membership(tx, request.channel)
+    return Only((), "Sorry, before a first season only a workspace admin can do that. `/robot start` makes it yours.")
+
+
+@routes.limit(Role.SCORER)
+def limit_scoring(tx: Tx, request: Request) -> Only | None:
+    season = open_season(tx, request.channel)
+    return scorers(tx, season) if season else None
+
+
+@routes.limit(Role.CHOOSER)
+def limit_choosing(tx: Tx, request: Request) -> Only | None:
+    season = open_season(tx, request.channel)
+    refusal = "Sorry, only this team's manager chooses. `/robot status` says who that is."
+    return Only([season.manager], refusal, or_admin=False) if season and season.policy == "manager" else None
+
+
+@routes.limit(Role.DIMENSION_READER)
+def limit_reading_dimensions(tx: Tx, request: Request) -> Only | None:
+    season = open_season(tx, request.channel)
+    if not season or season.policy not in ("control", "manager"):
+        return None
+    refusal = "That list isn't part of this team's season. `/robot status` shows where you are."
+    return Only([season.manager] if season.policy == "manager" else [], refusal)
