@@ -1,16 +1,26 @@
 """Whether the bot is in a channel, and Slack's news about channels as signals."""
 
+from typing import Any
+
 from sqlalchemy import update
+from sqlalchemy.orm import InstrumentedAttribute
 
 from bot.app.routes import Routes
-from bot.app.signals import ChannelLost, ChannelMoved
+from bot.app.signals import ChannelLost
 from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.slack.api import Rejected
-from bot.store.tables.base import Json
+from bot.store.tables.base import Json, Owned
+from bot.store.tables.coaching import Team
 from bot.store.tables.core import Job, Posted
+from bot.store.tables.game import Game
+from bot.store.tables.pools import Pool, PoolTeam
+from bot.store.tables.study import Study
 
 routes = Routes()
+
+_CHANNEL_COLUMNS: list[tuple[type[Owned], InstrumentedAttribute[Any]]] = [(Job, Job.lane), (Game, Game.place)]
+_CHANNEL_COLUMNS += [(table, table.channel) for table in (Posted, Team, Pool, PoolTeam, Study)]
 
 
 def channel_info(tx: Tx, channel: str, **arguments: object) -> Json:
@@ -40,8 +50,9 @@ def notice_own_removal(tx: Tx, event: Json) -> None:
 @routes.event("channel_id_changed")
 def follow_channel(tx: Tx, event: Json) -> None:
     old, new = event["old_channel_id"], event["new_channel_id"]
-    tx.db.execute(update(Job).where(Job.workspace_id == tx.workspace.id, Job.lane == old).values(lane=new))
-    tx.db.execute(
-        update(Posted).where(Posted.workspace_id == tx.workspace.id, Posted.channel == old).values(channel=new)
-    )
-    tx.emit(ChannelMoved(old, new))
+    for table, column in _CHANNEL_COLUMNS:
+        rows = tx.select(table)
+        if table not in (Team, Pool) or not tx.db.scalar(rows.where(column == new)):  # a channel has one of these
+            tx.db.execute(
+                update(table).where(table.workspace_id == tx.workspace.id, column == old).values({column: new})
+            )

@@ -11,14 +11,6 @@ class ChannelLost:
 
 
 @dataclass(frozen=True)
-class ChannelMoved:
-    """Slack gave the channel a new id."""
-
-    old: str
-    new: str
-
-
-@dataclass(frozen=True)
 class BackOnline:
     """Events may have been missed: time to read channel history."""
 

@@ -7,11 +7,11 @@ from sqlalchemy.orm import joinedload
 
 from bot.app import Routes, Tx
 from bot.app.options import updated
-from bot.app.signals import BackOnline, ChannelLost, ChannelMoved
+from bot.app.signals import BackOnline, ChannelLost
 from bot.coaching.dimensions import allowed, dimensions_of
 from bot.coaching.learning import ask_other_teams, learner_for
 from bot.coaching.pulses import plan_pulse, settle_pulses
-from bot.coaching.queries import ensure_team, find_team, open_season
+from bot.coaching.queries import ensure_team, open_season
 from bot.coaching.reports import post_final_report
 from bot.coaching.round_posts import how_rounds_end, round_post
 from bot.coaching.schedule import parse_schedule
@@ -190,12 +190,6 @@ def pause_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
     season = open_season(tx, lost.channel)
     if season and season.state == SeasonState.RUNNING:
         pause_season(tx, season, notice=None)
-
-
-@routes.on(ChannelMoved)
-def follow_channel(tx: Tx, moved: ChannelMoved) -> None:
-    if (team := find_team(tx, moved.old)) and not find_team(tx, moved.new):
-        team.channel = moved.new
 
 
 @routes.on(BackOnline)

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from bot.app import Routes, Tx
 from bot.app.messages import IncomingMessage
-from bot.app.signals import BackOnline, ChannelMoved, ForgetPerson
+from bot.app.signals import BackOnline, ForgetPerson
 from bot.errors import Refusal
 from bot.game.answers import read_answer, spelling, submitted_text
 from bot.game.boards import load_boards
@@ -170,12 +170,6 @@ def _end(tx: Tx, game: Game, lead: str) -> None:
 
 def possible_points(game: Game) -> int:
     return sum(len(answers) for _, answers in game.clues)
-
-
-@routes.on(ChannelMoved)
-def follow_channel(tx: Tx, moved: ChannelMoved) -> None:
-    for game in tx.db.scalars(tx.select(Game).where(Game.place == moved.old)).all():
-        game.place = moved.new
 
 
 @routes.on(BackOnline)

@@ -5,7 +5,7 @@ from sqlalchemy import update
 from bot.app import Request, Role, Routes, Tx
 from bot.app.channels import channel_info, require_membership
 from bot.app.options import updated
-from bot.app.signals import ChannelLost, ChannelMoved
+from bot.app.signals import ChannelLost
 from bot.coaching.steering import with_own_zone
 from bot.errors import Refusal
 from bot.jobs.rooms import channel_name
@@ -28,7 +28,7 @@ from bot.pools.timing import plan_asking, set_schedule
 from bot.slack.blocks import Message, Modal, Reply, message
 from bot.slack.text import when
 from bot.store.tables.base import Json
-from bot.store.tables.pools import Member, PeriodState, Pool, PoolState, PoolTeam
+from bot.store.tables.pools import Member, PeriodState, Pool, PoolState
 
 routes = Routes()
 
@@ -168,11 +168,3 @@ def pause_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
             f"on, add me there again and type `/robot pool start` within {KEPT_AFTER_LEAVING.days} days."
         )
         tx.post(pool.organiser, message(text))
-
-
-@routes.on(ChannelMoved)
-def follow_channel(tx: Tx, moved: ChannelMoved) -> None:
-    if (pool := pool_in(tx, moved.old)) and not pool_in(tx, moved.new):
-        pool.channel = moved.new
-    theirs = (PoolTeam.workspace_id == tx.workspace.id, PoolTeam.channel == moved.old)
-    tx.db.execute(update(PoolTeam).where(*theirs).values(channel=moved.new))

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from bot.app import Routes, Tx
-from bot.app.signals import ChannelLost, ChannelMoved
+from bot.app.signals import ChannelLost
 from bot.game.play import abandon
 from bot.slack.blocks import message
 from bot.slack.text import count
@@ -79,9 +79,3 @@ def close_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
         if invitation := tx.posted(f"study:{study.id}"):
             tx.db.delete(invitation)  # and so nothing more is posted there
         close_lobby(tx, study, "I can't post there any more, so I've closed the study.", can_post=False)
-
-
-@routes.on(ChannelMoved)
-def follow_channel(tx: Tx, moved: ChannelMoved) -> None:
-    for study in tx.db.scalars(tx.select(Study).where(Study.channel == moved.old)).all():
-        study.channel = moved.new
