@@ -1,6 +1,6 @@
 """A simulated Slack on a loopback port, for the demo, the tests and the benchmarks.
 
-Setting the scene sends no events:
+Setting up sends no events:
 
     with LocalSlack(clock=lambda: now) as slack:      # real time without a clock
         acme = slack.add_workspace()                  # scopes=[…], org_wide=True, same_org_as=acme
@@ -63,14 +63,14 @@ response_url replaces the clicked message unless `replace_original` is false; a 
 the faults you ask for. It follows Slack's documentation, and has not been compared with a live workspace.
 """
 
-from bot.simulator.channel import Channel
 from bot.simulator.faults import Fault
-from bot.simulator.person import Person
-from bot.simulator.records import Ack, Call, Event, Impossible, Output
+from bot.simulator.model.channel import Channel
+from bot.simulator.model.person import Person
+from bot.simulator.model.surfaces import Ack, File, Message, Output, View
+from bot.simulator.model.workspace import Workspace
+from bot.simulator.records import Call, Event, Impossible
 from bot.simulator.slack import LocalSlack
-from bot.simulator.surfaces import File, Message, View
 from bot.simulator.transports import signed_request
-from bot.simulator.workspace import Workspace
 
 __all__ = [
     "Ack",

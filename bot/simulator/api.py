@@ -1,6 +1,4 @@
-"""The way of one call: arguments, token, Retry-After, faults, the method itself, and the log."""
-
-from __future__ import annotations
+"""Handling one Web API call: arguments, token, Retry-After, faults, the method itself, and the log."""
 
 import json
 import time
@@ -9,18 +7,17 @@ from base64 import b64decode
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil
-from typing import TYPE_CHECKING
 from urllib.parse import parse_qsl
 
+from bot.simulator.faults import Faults
 from bot.simulator.methods import METHODS, TOKENLESS
 from bot.simulator.methods.files import receive_bytes
 from bot.simulator.methods.request import Request
+from bot.simulator.model.state import SlackState
+from bot.simulator.model.workspace import Installation
 from bot.simulator.records import ApiError, Call, Json
+from bot.simulator.response_urls import respond
 from bot.simulator.server import HttpRequest, Reply
-
-if TYPE_CHECKING:
-    from bot.simulator.slack import LocalSlack
-    from bot.simulator.workspace import Installation
 
 _JSON_ARGUMENTS = ("blocks", "attachments", "metadata", "view", "files")
 # Another thread's call may have been on its way when the 429 left: it is refused, but not blamed.
@@ -35,8 +32,8 @@ class _Limit:
 
 
 class Api:
-    def __init__(self, slack: LocalSlack) -> None:
-        self.slack = slack
+    def __init__(self, slack: SlackState, faults: Faults) -> None:
+        self.slack, self.faults = slack, faults
         self._limits: dict[tuple[str, Installation | None, str | None], _Limit] = {}
 
     def answer(self, http: HttpRequest) -> Reply:
@@ -62,10 +59,10 @@ class Api:
         if area == "upload" and (file := slack.uploads.get(name)):
             return self._run(call, file.app, None, lambda: receive_bytes(file, http.body))
         call.args = _arguments(query, http)
-        if area == "respond" and (responder := slack.responders.get(name)):
-            return self._run(call, responder.app, responder.channel.id, lambda: responder.use(call.args))
+        if area == "respond" and (url := slack.response_urls.get(name)):
+            return self._run(call, url.app, url.channel.id, lambda: respond(url, call.args))
         if area != "api" or (name not in METHODS and name not in TOKENLESS):
-            raise ApiError("unknown_method", violation=f"the local workspace has nothing at /{area}/{name}")
+            raise ApiError("unknown_method", violation=f"the simulator has nothing at /{area}/{name}")
         scheme, _, credentials = http.authorization.partition(" ")
         token = call.args.pop("token", "")
         if scheme == "Basic":
@@ -98,7 +95,7 @@ class Api:
                 early = limit.until - call.time
                 self.slack.violations.append(f"{call.method}: called {early:.2f} s before its Retry-After ran out")
             return _rate_limited(ceil(limit.until - call.time))
-        fault = self.slack.faults.draw(call.method, channel_id, app)
+        fault = self.faults.draw(call.method, channel_id, app)
         if fault and fault.kind == "rate_limit":
             self._limits[key] = _Limit(call.time + fault.retry_after, call.args, time.monotonic())
             reply = _rate_limited(fault.retry_after)

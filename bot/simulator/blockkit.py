@@ -10,6 +10,9 @@ import slackblocks as kit
 from bot.simulator.records import ApiError, Json
 from bot.simulator.render import controls, options_of
 
+MAX_TEXT = 40_000
+MAX_ATTACHMENTS = 100
+
 _BY_TYPE: dict[str, Callable[..., Any]] = {
     "actions": kit.ActionsBlock,
     "context": kit.ContextBlock,
@@ -64,7 +67,7 @@ _BY_KEY: dict[str, Callable[..., Any]] = {
 _ALWAYS_PLAIN = {"title", "submit", "close", "label", "hint", "placeholder", "deny"}
 _STRINGS = {"value", "initial_value", "min_value", "max_value", "action_id", "block_id", "private_metadata"}
 _MODAL_ONLY = {"number_input", "email_text_input", "url_text_input", "file_input"}
-_FAULTS = (kit.InvalidUsageError, ValueError, TypeError, KeyError, AttributeError)
+_ERRORS = (kit.InvalidUsageError, ValueError, TypeError, KeyError, AttributeError)
 
 
 def check_blocks(blocks: Any) -> list[Json]:
@@ -73,9 +76,9 @@ def check_blocks(blocks: Any) -> list[Json]:
         _require(isinstance(blocks, list), "blocks must be a list")
         if blocks:
             kit.Message(channel="C", blocks=_build(blocks, "blocks"))
-        return _finish(blocks, "message")
-    except _FAULTS as fault:
-        raise _refusal("invalid_blocks", fault) from fault
+        return _add_ids_and_check(blocks, "message")
+    except _ERRORS as fault:
+        raise _api_error("invalid_blocks", fault) from fault
 
 
 def check_view(view: Any, kind: str) -> Json:
@@ -83,12 +86,12 @@ def check_view(view: Any, kind: str) -> Json:
     try:
         _require(isinstance(view, dict) and view.get("type") == kind, f"the view's type must be {kind}")
         _build(view, "view")
-        return {**view, "blocks": _finish(view["blocks"], kind)}
-    except _FAULTS as fault:
-        raise _refusal("invalid_arguments", fault) from fault
+        return {**view, "blocks": _add_ids_and_check(view["blocks"], kind)}
+    except _ERRORS as fault:
+        raise _api_error("invalid_arguments", fault) from fault
 
 
-def _refusal(error: str, fault: Exception) -> ApiError:
+def _api_error(error: str, fault: Exception) -> ApiError:
     return ApiError(error, violation=str(fault), response_metadata={"messages": [f"[ERROR] {fault}"]})
 
 
@@ -144,7 +147,7 @@ def _check_object(node: Json, key: str, kind: str) -> None:
         _require(all(option in options for option in initial), "an initial option must equal one of the options")
 
 
-def _finish(blocks: list[Json], surface: str) -> list[Json]:
+def _add_ids_and_check(blocks: list[Json], surface: str) -> list[Json]:
     for number, block in enumerate(blocks):
         block.setdefault("block_id", f"auto{number}")
     found = list(controls({"blocks": blocks}))
@@ -159,3 +162,19 @@ def _finish(blocks: list[Json], surface: str) -> list[Json]:
     for name, uses in ids.items():
         _require(uses == 1, f"{name} is used {uses} times")
     return blocks
+
+
+def check_message(args: Json) -> Json:
+    """The checked text, blocks and attachments of a message from the bot."""
+    content: Json = {"text": str(args.get("text") or "")[:MAX_TEXT]}
+    if args.get("blocks") is not None and (blocks := check_blocks(args["blocks"])):
+        content["blocks"] = blocks
+    if attachments := args.get("attachments"):
+        if len(attachments) > MAX_ATTACHMENTS:
+            raise ApiError("too_many_attachments", violation=f"{len(attachments)} attachments")
+        for attachment in attachments:
+            check_blocks(attachment.get("blocks", []))
+        content["attachments"] = attachments
+    if not any(content.values()):
+        raise ApiError("no_text", violation="a message needs text, blocks or attachments")
+    return content

@@ -1,17 +1,12 @@
 """Getting events and interactions to the bot, and remembering which it missed."""
 
-from __future__ import annotations
-
 import threading
 import time
 from collections import deque
-from typing import TYPE_CHECKING
 
-from bot.simulator.records import Ack, Event, Json
-
-if TYPE_CHECKING:
-    from bot.simulator.surfaces import Message
-    from bot.simulator.transports import Transport
+from bot.simulator.model.surfaces import Ack, Message
+from bot.simulator.records import Event, Json, RequestKind
+from bot.simulator.transports import Transport
 
 MAX_RETRIES = 3
 
@@ -26,14 +21,13 @@ class Delivery:
         self.queued: deque[Event] = deque()
         self.sent: list[Event] = []
         self.missed: dict[Event, None] = {}
-        self.lost: list[Event] = []
         self._lock = threading.Lock()
         self._flushing = threading.RLock()
         self._wake = threading.Event()
         self._stopping = False
         self._thread: threading.Thread | None = None
 
-    def request(self, kind: str, payload: Json, retry: int = 0) -> Ack:
+    def request(self, kind: RequestKind, payload: Json, retry: int = 0) -> Ack:
         transport, started = self.transport, time.perf_counter()
         ack = transport.send(kind, payload, retry, self.ack_timeout) if transport and not self.down else Ack()
         ack.seconds = time.perf_counter() - started
@@ -49,9 +43,7 @@ class Delivery:
         ack.event = event
         with self._lock:
             self.missed.pop(event, None)
-            if not ack.ok and (ack.no_retry or retry >= MAX_RETRIES):
-                self.lost.append(event)
-            elif not ack.ok:
+            if not ack.ok and not ack.no_retry and retry < MAX_RETRIES:
                 self.missed[event] = None
         return ack
 

@@ -1,15 +1,13 @@
-"""Things going wrong on purpose."""
-
-from __future__ import annotations
+"""Fault injection: Web API calls that fail or hang on purpose."""
 
 import random
 import threading
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
+from typing import TypedDict, Unpack
 
-if TYPE_CHECKING:
-    from bot.simulator.channel import Channel
-    from bot.simulator.workspace import Installation, Workspace
+from bot.simulator.model.channel import Channel
+from bot.simulator.model.workspace import Installation, Workspace
+from bot.simulator.records import FaultKind
 
 
 class When(TypedDict, total=False):
@@ -25,7 +23,7 @@ class When(TypedDict, total=False):
 
 @dataclass(eq=False)
 class Fault:
-    kind: Literal["rate_limit", "server_error", "error", "lost_reply", "hold"]
+    kind: FaultKind
     method: str
     _: KW_ONLY
     error: str = ""
@@ -54,7 +52,7 @@ class Fault:
         """End this fault, and let held calls answer."""
         self.released.set()
 
-    def strikes(self, method: str, channel_id: str | None, app: Installation | None) -> bool:
+    def applies_to(self, method: str, channel_id: str | None, app: Installation | None) -> bool:
         if (
             self.released.is_set()
             or self.hits == self.times
@@ -104,7 +102,7 @@ class Faults:
             fault.release()
 
     def draw(self, method: str, channel_id: str | None, app: Installation | None) -> Fault | None:
-        return next((fault for fault in self._faults if fault.strikes(method, channel_id, app)), None)
+        return next((fault for fault in self._faults if fault.applies_to(method, channel_id, app)), None)
 
     def _add(self, fault: Fault) -> Fault:
         self._faults.append(fault)

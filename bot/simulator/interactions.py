@@ -1,22 +1,19 @@
 """Slash commands, buttons and menus."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
-from bot.simulator.channel import Channel
 from bot.simulator.inputs import entered_state
-from bot.simulator.records import Ack, ApiError, Impossible, Json
+from bot.simulator.model.channel import Channel
+from bot.simulator.model.person import Person, Place
+from bot.simulator.model.state import Trigger
+from bot.simulator.model.surfaces import Ack, Message, Surface, View
+from bot.simulator.model.workspace import Installation, Workspace
+from bot.simulator.records import ApiError, Impossible, Json
 from bot.simulator.render import controls, label_of, render_block
-from bot.simulator.responses import ResponseUrl, new_trigger
-from bot.simulator.surfaces import Message, Surface, View
+from bot.simulator.response_urls import new_response_url, post_reply
 
-if TYPE_CHECKING:
-    from bot.simulator.person import Person
-    from bot.simulator.workspace import Workspace
-
-Place: TypeAlias = Message | View | Channel | None
+TRIGGER_SECONDS = 3
 
 
 def command(person: Person, channel: Channel, line: str) -> Ack:
@@ -26,7 +23,6 @@ def command(person: Person, channel: Channel, line: str) -> Ack:
         person.require_present(channel)
         if name not in slack.commands or person.external or not workspace.app.active:
             raise Impossible(f"{name!r} is not a command that {person.name} can use.")
-        responder = ResponseUrl(person, channel, workspace.app)
         hidden_names = {"im": "directmessage", "group": "privategroup"}
         payload = {
             "token": "local",
@@ -41,14 +37,14 @@ def command(person: Person, channel: Channel, line: str) -> Ack:
             "text": workspace.markup(text) if slack.commands[name].get("should_escape") else text,
             "api_app_id": slack.app_id,
             "is_enterprise_install": "true" if workspace.enterprise_id else "false",
-            "response_url": responder.url,
+            "response_url": new_response_url(person, channel, workspace.app),
             "trigger_id": new_trigger(person, workspace.app),
         }
     ack = slack.delivery.request("slash_commands", payload)
     if ack.ok and any(ack.body.get(key) for key in ("text", "blocks", "attachments")):
         with slack.lock:
             try:
-                ack.message = responder.publish(ack.body)
+                ack.message = post_reply(person, channel, workspace.app, ack.body)
             except ApiError as error:
                 slack.note_violation(f"the reply to {name}", error)
     return ack
@@ -88,6 +84,12 @@ def enter(person: Person, surface: Surface, block: Json, element: Json, value: A
     return block_action(person, surface, block, element, state)
 
 
+def new_trigger(person: Person, app: Installation) -> str:
+    trigger_id = person.slack.new_id("trigger.")
+    person.slack.triggers[trigger_id] = Trigger(person, app, person.slack.now() + TRIGGER_SECONDS)
+    return trigger_id
+
+
 def envelope(kind: str, person: Person, workspace: Workspace) -> Json:
     """What all interactive payloads share. Under an org-wide installation they name no team."""
     org = workspace.enterprise_id
@@ -112,7 +114,7 @@ def block_action(person: Person, surface: Surface, block: Json, element: Json, a
     if isinstance(surface, View):
         return {**payload, "container": {"type": "view", "view_id": surface.id}, "view": surface.payload()}
     assert isinstance(surface, Message)
-    channel, ephemeral = surface.channel, surface.only_for is not None
+    channel, ephemeral = surface.channel, surface.visible_to is not None
     if channel.archived:
         raise Impossible(f"#{channel.name} is archived.")
     return {
@@ -120,7 +122,7 @@ def block_action(person: Person, surface: Surface, block: Json, element: Json, a
         "container": {"type": "message", "message_ts": surface.ts, "channel_id": channel.id, "is_ephemeral": ephemeral},
         "channel": {"id": channel.id, "name": channel.name},
         "state": {"values": surface.values(person)},
-        "response_url": ResponseUrl(person, channel, app, surface).url,
+        "response_url": new_response_url(person, channel, app, surface),
         **({} if ephemeral else {"message": surface.data}),  # Slack keeps no copy of an ephemeral message
     }
 
@@ -129,7 +131,7 @@ def _find(
     person: Person, what: str, matches: Callable[[Json, Json], bool], within: Place, near: str | None
 ) -> tuple[Surface, Json, Json]:
     offered: list[str] = []
-    for surface in _in_sight(person, within):
+    for surface in _visible_surfaces(person, within):
         found = [(block, element) for block, element in controls(surface.data) if matches(block, element)]
         if near is not None:
             found = _nearest(surface.blocks, found, near)
@@ -138,7 +140,7 @@ def _find(
         if found:
             return surface, *found[0]
         offered += (label_of(element) or element["action_id"] for _, element in controls(surface.data))
-    raise Impossible(f"{person.name} sees no {what}. In sight: {list(dict.fromkeys(offered))[:40]}")
+    raise Impossible(f"{person.name} sees no {what}. Visible: {list(dict.fromkeys(offered))[:40]}")
 
 
 def _nearest(blocks: list[Json], found: list[tuple[Json, Json]], near: str) -> list[tuple[Json, Json]]:
@@ -153,24 +155,24 @@ def _nearest(blocks: list[Json], found: list[tuple[Json, Json]], near: str) -> l
     )
 
 
-def _in_sight(person: Person, within: Place) -> Iterator[Surface]:
+def _visible_surfaces(person: Person, within: Place) -> Iterator[Surface]:
     if isinstance(within, View):
         if within.person is person:
             yield within
     elif isinstance(within, Message):
-        if within.only_for is person or (within.only_for is None and person.can_read(within.channel)):
+        if within.visible_to is person or (within.visible_to is None and person.can_read(within.channel)):
             yield within
     elif isinstance(within, Channel):
         if person.can_read(within):
             yield from _newest_first(person, [within])
     else:
         yield from person.modals[-1:]
-        yield from _newest_first(person, [room for room in person.rooms if not room.archived])
+        yield from _newest_first(person, [channel for channel in person.conversations if not channel.archived])
         if person.home:
             yield person.home
 
 
 def _newest_first(person: Person, channels: list[Channel]) -> list[Message]:
     messages = [message for channel in channels for message in channel.history.values() if message.app]
-    messages += (message for message in person.whispers.values() if message.channel in channels)
+    messages += (message for message in person.ephemerals_by_ts.values() if message.channel in channels)
     return sorted(messages, key=lambda message: message.ts, reverse=True)

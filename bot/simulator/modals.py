@@ -1,20 +1,13 @@
 """Filling in, submitting and closing a modal."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from bot.simulator.blockkit import check_view
 from bot.simulator.inputs import is_empty
-from bot.simulator.interactions import enter, envelope, names_of
-from bot.simulator.records import Ack, ApiError, Impossible, Json
+from bot.simulator.interactions import enter, envelope, names_of, new_trigger
+from bot.simulator.model.person import Person
+from bot.simulator.model.surfaces import Ack, View
+from bot.simulator.model.workspace import Installation
+from bot.simulator.records import ApiError, Impossible, Json
 from bot.simulator.render import controls
-from bot.simulator.responses import new_trigger
-from bot.simulator.surfaces import View
-
-if TYPE_CHECKING:
-    from bot.simulator.person import Person
-    from bot.simulator.workspace import Installation
 
 MAX_STACK = 3
 
@@ -52,12 +45,17 @@ def submit(person: Person) -> Ack:
             required = block["type"] == "input" and not block.get("optional")
             if required and is_empty(values[block["block_id"]][element["action_id"]]):
                 raise Impossible(f"The field {block['label']['text']!r} is required.")
-        payload = {**_payload("view_submission", view, app), "trigger_id": new_trigger(person, app)}
-    ack = slack.delivery.request("interactive", {**payload, "response_urls": []})
+        payload = {
+            **envelope("view_submission", person, app.bot.workspace),
+            "view": {**view.payload(), "app_installed_team_id": app.bot.workspace.id},
+            "trigger_id": new_trigger(person, app),
+            "response_urls": [],
+        }
+    ack = slack.delivery.request("interactive", payload)
     if ack.ok:
         with slack.lock:
             try:
-                _obey(view, app, ack.body)
+                _apply_response_action(view, app, ack.body)
             except ApiError as error:
                 slack.note_violation("the reply to a view_submission", error)
     return ack
@@ -65,11 +63,9 @@ def submit(person: Person) -> Ack:
 
 def close(person: Person) -> Ack:
     with person.slack.lock:
-        view, app = _open_modal(person)
-        cleared = bool(view.data.get("clear_on_close"))
-        del person.modals[0 if cleared else -1 :]
-        payload = {**_payload("view_closed", view, app), "is_cleared": cleared}
-    return person.slack.delivery.request("interactive", payload) if view.data.get("notify_on_close") else Ack()
+        view, _ = _open_modal(person)
+        del person.modals[0 if view.data.get("clear_on_close") else -1 :]
+    return Ack()
 
 
 def _open_modal(person: Person) -> tuple[View, Installation]:
@@ -79,13 +75,7 @@ def _open_modal(person: Person) -> tuple[View, Installation]:
     return view, view.app
 
 
-def _payload(kind: str, view: View, app: Installation) -> Json:
-    workspace = app.bot.workspace
-    content = {**view.payload(), "app_installed_team_id": workspace.id}
-    return {**envelope(kind, view.person, workspace), "view": content}
-
-
-def _obey(view: View, app: Installation, reply: Json) -> None:
+def _apply_response_action(view: View, app: Installation, reply: Json) -> None:
     person = view.person
     match reply.get("response_action"):
         case None if not reply:

@@ -101,7 +101,7 @@ def render_block(block: dict[str, Any]) -> str:
             return "\n".join(_render_element(part) for part in parts if part)
         case "image":
             return _render_element(block)
-    return _words(block)
+    return _plain_text(block)
 
 
 def _render_element(element: dict[str, Any]) -> str:
@@ -119,11 +119,11 @@ def _render_element(element: dict[str, Any]) -> str:
     return f"[{', '.join(map(str, chosen)) or label_of(element) or '…'}]"
 
 
-def _words(node: Any) -> str:
+def _plain_text(node: Any) -> str:
     if isinstance(node, list):
-        return "".join(map(_words, node))
+        return "".join(map(_plain_text, node))
     if not isinstance(node, dict):
         return ""
     if "user_id" in node:
         return f"<@{node['user_id']}>"
-    return node["text"] if isinstance(node.get("text"), str) else _words(list(node.values()))
+    return node["text"] if isinstance(node.get("text"), str) else _plain_text(list(node.values()))

@@ -1,7 +1,5 @@
 """Socket Mode's end of the WebSocket. Only this module needs `websockets`."""
 
-from __future__ import annotations
-
 import json
 import logging
 import socket
@@ -9,15 +7,13 @@ import threading
 from contextlib import suppress
 from itertools import count
 from queue import Empty, SimpleQueue
-from typing import TYPE_CHECKING
 
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.server import ServerConnection, serve
 
-from bot.simulator.records import Ack, Json
-
-if TYPE_CHECKING:
-    from bot.simulator.slack import LocalSlack
+from bot.simulator.model.state import SlackState
+from bot.simulator.model.surfaces import Ack
+from bot.simulator.records import Json, RequestKind
 
 MAX_CONNECTIONS = 10
 
@@ -26,7 +22,7 @@ _QUIET = logging.Logger(__name__, logging.CRITICAL)
 
 
 class SocketMode:
-    def __init__(self, slack: LocalSlack) -> None:
+    def __init__(self, slack: SlackState) -> None:
         self._slack = slack
         self._lock = threading.Lock()
         self._tickets: set[str] = set()
@@ -65,7 +61,7 @@ class SocketMode:
         self.disconnect(warn=False)
         self._server.shutdown()
 
-    def send(self, kind: str, payload: Json, retry: int, timeout: float) -> Ack:
+    def send(self, kind: RequestKind, payload: Json, retry: int, timeout: float) -> Ack:
         envelope_id = self._slack.new_id("envelope-")
         envelope: Json = {"envelope_id": envelope_id, "type": kind, "payload": payload}
         envelope["accepts_response_payload"] = kind != "events_api"

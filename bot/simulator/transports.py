@@ -15,15 +15,15 @@ from wsgiref.util import setup_testing_defaults
 
 from slack_sdk.signature import SignatureVerifier
 
-from bot.simulator.records import Ack, Json
+from bot.simulator.model.surfaces import Ack
+from bot.simulator.records import Json, RequestKind
 
 
 class Transport(Protocol):
-    def send(self, kind: str, payload: Json, retry: int, timeout: float) -> Ack:
-        """`kind` is Socket Mode's name for it: events_api, slash_commands or interactive."""
+    def send(self, kind: RequestKind, payload: Json, retry: int, timeout: float) -> Ack: ...
 
 
-def signed_request(secret: str, kind: str, payload: Json, retry: int = 0) -> tuple[bytes, dict[str, str]]:
+def signed_request(secret: str, kind: RequestKind, payload: Json, retry: int = 0) -> tuple[bytes, dict[str, str]]:
     """The body and headers. The signature is dated by real time, as that is what Bolt checks it against."""
     if kind == "events_api":
         body, content_type = json.dumps(payload), "application/json"
@@ -56,7 +56,7 @@ class Wsgi:
     def __init__(self, secret: str, app: WSGIApplication, path: str) -> None:
         self.secret, self.app, self.path = secret, app, path
 
-    def send(self, kind: str, payload: Json, retry: int, timeout: float) -> Ack:
+    def send(self, kind: RequestKind, payload: Json, retry: int, timeout: float) -> Ack:
         body, headers = signed_request(self.secret, kind, payload, retry)
         environ: dict[str, Any] = {
             "REQUEST_METHOD": "POST",
@@ -96,7 +96,7 @@ class Http:
         self.urls = [urlsplit(url) for url in urls]
         self._turns = count()
 
-    def send(self, kind: str, payload: Json, retry: int, timeout: float) -> Ack:
+    def send(self, kind: RequestKind, payload: Json, retry: int, timeout: float) -> Ack:
         url = self.urls[next(self._turns) % len(self.urls)]
         body, headers = signed_request(self.secret, kind, payload, retry)
         try:

@@ -1,14 +1,8 @@
 """Who a token is, and how tokens and sockets are obtained."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from bot.simulator.methods.request import Request
+from bot.simulator.model.state import SlackState
 from bot.simulator.records import ApiError, Json
-
-if TYPE_CHECKING:
-    from bot.simulator.slack import LocalSlack
 
 
 def identify(request: Request) -> Json:
@@ -25,15 +19,15 @@ def identify(request: Request) -> Json:
     }
 
 
-def open_connection(slack: LocalSlack, token: str, args: Json) -> Json:
+def open_connection(slack: SlackState, token: str, args: Json) -> Json:
     if token in slack.tokens:
         raise ApiError("not_allowed_token_type")
     if token != slack.app_token:
         raise ApiError("invalid_auth" if token else "not_authed")
-    return {"url": slack.socket.new_url()}
+    return {"url": slack.new_socket_url()}
 
 
-def exchange_code(slack: LocalSlack, basic_credentials: str, args: Json) -> Json:
+def exchange_code(slack: SlackState, basic_credentials: str, args: Json) -> Json:
     client_id, _, secret = basic_credentials.partition(":")
     if args.get("client_id", client_id) != slack.client_id:
         raise ApiError("invalid_client_id")

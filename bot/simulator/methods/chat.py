@@ -2,18 +2,18 @@
 
 import re
 
-from bot.simulator.channel import Channel
+from bot.simulator.blockkit import check_message
 from bot.simulator.methods.request import Request
+from bot.simulator.model.channel import Channel
+from bot.simulator.model.surfaces import Message
 from bot.simulator.records import ApiError, Json
-from bot.simulator.responses import content_of
-from bot.simulator.surfaces import Message
 
 MAX_UPDATE_TEXT = 4_000
 
 
 def post_message(request: Request) -> Json:
     channel, bot = _destination(request), request.app.bot
-    data = {**content_of(request.args), **_metadata(request), "bot_id": bot.bot_id, "app_id": request.slack.app_id}
+    data = {**check_message(request.args), **_metadata(request), "bot_id": bot.bot_id, "app_id": request.slack.app_id}
     if request.args.get("thread_ts") in channel.history:  # Slack posts to the channel when the thread is unknown
         data["thread_ts"] = request.args["thread_ts"]
         data["subtype"] = "thread_broadcast" if request.flag("reply_broadcast") else None
@@ -24,10 +24,10 @@ def post_message(request: Request) -> Json:
 
 def post_ephemeral(request: Request) -> Json:
     channel, person = _destination(request), request.person(request.required("user"))
-    if channel not in person.rooms or person.deactivated:
+    if channel not in person.conversations or person.deactivated:
         raise ApiError("user_not_in_channel")
     thread = {"thread_ts": request.args["thread_ts"]} if request.args.get("thread_ts") else {}
-    return {"message_ts": channel.whisper(person, {**content_of(request.args), **thread}, request.app).ts}
+    return {"message_ts": channel.post_ephemeral(person, {**check_message(request.args), **thread}, request.app).ts}
 
 
 def update(request: Request) -> Json:
@@ -37,7 +37,7 @@ def update(request: Request) -> Json:
     # Text alone removes the blocks; attachments and metadata stay unless they are given.
     removed = {"blocks": None, **({"attachments": None} if "attachments" in args else {})}
     edited = {"user": request.app.bot.id, "ts": request.slack.new_ts()}
-    changes = {**removed, **content_of(args), **_metadata(request), "edited": edited}
+    changes = {**removed, **check_message(args), **_metadata(request), "edited": edited}
     request.slack.delivery.enqueue(message.channel.change(message, changes))
     return {"channel": message.channel.id, "ts": message.ts, "text": message.text, "message": message.data}
 
@@ -48,18 +48,9 @@ def delete(request: Request) -> Json:
     return {"channel": message.channel.id, "ts": message.ts}
 
 
-def permalink(request: Request) -> Json:
-    channel, ts = request.channel(), request.required("message_ts")
-    if ts not in channel.history:
-        raise ApiError("message_not_found")
-    return {"channel": channel.id, "permalink": f"{request.slack.url}/archives/{channel.id}/p{ts.replace('.', '')}"}
-
-
 def _destination(request: Request) -> Channel:
-    request.need("chat:write")
-    channel = request.channel(channel_id=request.channel_id())
-    if channel.archived or "chat:write.public" not in request.app.scopes:
-        request.inside(channel)
+    request.require_scope("chat:write")
+    channel = request.require_member(request.channel(channel_id=request.channel_id()))
     if channel.read_only:
         raise ApiError("restricted_action")
     if channel.kind == "im" and any(person.bot for person in channel.members):
@@ -68,8 +59,8 @@ def _destination(request: Request) -> Channel:
 
 
 def _own_message(request: Request, refusal: str) -> Message:
-    request.need("chat:write")
-    message = request.inside(request.channel()).history.get(request.required("ts"))
+    request.require_scope("chat:write")
+    message = request.require_member(request.channel()).history.get(request.required("ts"))
     if message is None:
         raise ApiError("message_not_found")
     if message.app is not request.app:

@@ -1,15 +1,15 @@
 """The three steps of an upload."""
 
+from bot.simulator.blockkit import check_message
 from bot.simulator.methods.request import Request
+from bot.simulator.model.surfaces import File
 from bot.simulator.records import ApiError, Json
-from bot.simulator.responses import content_of
-from bot.simulator.surfaces import File
 
 MAX_ALT_TEXT = 1_000
 
 
 def get_upload_url(request: Request) -> Json:
-    request.need("files:write")
+    request.require_scope("files:write")
     if not all(workspace.allows_uploads for workspace in request.app.workspaces):
         raise ApiError("file_uploads_disabled")
     name, alt_text, slack = request.required("filename"), request.args.get("alt_txt", ""), request.slack
@@ -28,7 +28,7 @@ def receive_bytes(file: File, content: bytes) -> Json:
 
 
 def complete_upload(request: Request) -> Json:
-    request.need("files:write")
+    request.require_scope("files:write")
     args, files = request.args, []
     for entry in request.required("files"):
         file = request.slack.uploads.get(entry["id"])
@@ -36,10 +36,10 @@ def complete_upload(request: Request) -> Json:
             raise ApiError("file_not_found")
         file.title = entry.get("title") or file.name
         files.append(file)
-    targets = request.listed("channel_id") or request.listed("channels")
-    channels = [request.inside(request.channel(channel_id=target)) for target in targets]
+    targets = request.list_argument("channel_id") or request.list_argument("channels")
+    channels = [request.require_member(request.channel(channel_id=target)) for target in targets]
     comment = {"text": args["initial_comment"]} if args.get("initial_comment") else {"blocks": args.get("blocks")}
-    content = content_of(comment) if any(comment.values()) else {"text": ""}
+    content = check_message(comment) if any(comment.values()) else {"text": ""}
     described = [
         {"id": file.id, "name": file.name, "title": file.title, "alt_txt": file.alt_text, "user": request.app.bot.id}
         for file in files

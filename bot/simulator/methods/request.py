@@ -1,26 +1,22 @@
 """An authenticated call, with the checks that most methods share."""
 
-from __future__ import annotations
-
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
-from bot.simulator.channel import SCOPE_FAMILY, Channel
+from bot.simulator.model.channel import SCOPE_FAMILY, Channel
+from bot.simulator.model.person import Person
+from bot.simulator.model.state import SlackState
+from bot.simulator.model.workspace import Installation, Workspace
 from bot.simulator.records import ApiError, Json
-
-if TYPE_CHECKING:
-    from bot.simulator.person import Person
-    from bot.simulator.slack import LocalSlack
-    from bot.simulator.workspace import Installation, Workspace
 
 Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    slack: LocalSlack
+    slack: SlackState
     app: Installation
     args: Json
 
@@ -33,23 +29,23 @@ class Request:
     def flag(self, name: str) -> bool:
         return self.args.get(name) in (True, "1", "true", "True")
 
-    def listed(self, name: str, default: str = "") -> list[str]:
+    def list_argument(self, name: str, default: str = "") -> list[str]:
         value = self.args.get(name) or default
         return list(
             dict.fromkeys(one.strip() for one in (value.split(",") if isinstance(value, str) else value) if one)
         )
 
-    def need(self, *scopes: str) -> None:
+    def require_scope(self, *scopes: str) -> None:
         """Any one of `scopes` will do."""
         if self.app.scopes.isdisjoint(scopes):
             provided = ",".join(sorted(self.app.scopes))
             raise ApiError("missing_scope", violation=f"needs {scopes[0]}", needed=scopes[0], provided=provided)
 
-    def need_access(self, kind: str, access: str, *alternatives: str) -> None:
+    def require_access(self, kind: str, access: str, *alternatives: str) -> None:
         """The `read`, `history` or `write` scope for this kind of conversation."""
         family = SCOPE_FAMILY[kind]
         scope = f"{family}:{access}".replace("channels:write", "channels:manage")
-        self.need(scope, *(f"{family}:{alternative}" for alternative in alternatives))
+        self.require_scope(scope, *(f"{family}:{alternative}" for alternative in alternatives))
 
     def workspace(self) -> Workspace:
         """An org-wide token must say which workspace it means."""
@@ -66,11 +62,11 @@ class Request:
         """The conversation this call is about; a user id stands for the DM."""
         given = str(self.args.get("channel") or self.args.get("channel_id") or "")
         person = self.find_person(given)
-        return self.direct(person).id if person else given or None
+        return self.open_dm(person).id if person else given or None
 
-    def direct(self, *people: Person) -> Channel:
+    def open_dm(self, *people: Person) -> Channel:
         home = people[0].workspace
-        return (home if home.app is self.app else self.app.workspaces[0]).direct(*people)
+        return (home if home.app is self.app else self.app.workspaces[0]).open_dm(*people)
 
     def can_see(self, channel: Channel) -> bool:
         ours = any(workspace.id in channel.team_ids for workspace in self.app.workspaces)
@@ -81,10 +77,10 @@ class Request:
         if channel is None or not self.can_see(channel):
             raise ApiError("channel_not_found")
         if access:
-            self.need_access(channel.kind, access, *alternatives)
+            self.require_access(channel.kind, access, *alternatives)
         return channel
 
-    def inside(self, channel: Channel) -> Channel:
+    def require_member(self, channel: Channel) -> Channel:
         """The channel, if the bot can act in it."""
         if channel.archived:
             raise ApiError("is_archived")
@@ -96,7 +92,7 @@ class Request:
         if person_id == "USLACKBOT":
             return self.app.workspaces[0].slackbot
         person = self.slack.people.get(person_id)
-        if person and (person.workspace.app is self.app or any(self.app in room.apps for room in person.ever_in)):
+        if person and (person.workspace.app is self.app or any(self.app in one.apps for one in person.ever_joined)):
             return person
         return None
 

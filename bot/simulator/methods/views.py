@@ -3,32 +3,28 @@
 from bot.simulator import modals
 from bot.simulator.blockkit import check_view
 from bot.simulator.methods.request import Request
-from bot.simulator.person import Person
+from bot.simulator.model.person import Person
+from bot.simulator.model.surfaces import View
 from bot.simulator.records import ApiError, Json
-from bot.simulator.surfaces import View
 
 
 def open_modal(request: Request) -> Json:
     content = check_view(request.required("view"), "modal")
-    person = _spend_trigger(request)
+    person = _use_trigger(request)
     person.modals = []
     return {"view": modals.push(person, request.app, content).payload()}
 
 
 def push(request: Request) -> Json:
     content = check_view(request.required("view"), "modal")
-    person = _spend_trigger(request)
+    person = _use_trigger(request)
     if not person.modals:
         raise ApiError("not_found")
     return {"view": modals.push(person, request.app, content).payload()}
 
 
 def update(request: Request) -> Json:
-    views = request.slack.views
-    if external_id := request.args.get("external_id"):
-        view = next((one for one in reversed(views.values()) if one.data["external_id"] == external_id), None)
-    else:
-        view = views.get(request.required("view_id"))
+    view = request.slack.views.get(request.required("view_id"))
     if view is None or view.app is not request.app or view not in (*view.person.modals, view.person.home):
         raise ApiError("not_found")
     return _replace(request, view, check_view(request.required("view"), view.data["type"]))
@@ -50,7 +46,7 @@ def _replace(request: Request, view: View, content: Json) -> Json:
     return {"view": view.payload()}
 
 
-def _spend_trigger(request: Request) -> Person:
+def _use_trigger(request: Request) -> Person:
     trigger = request.slack.triggers.get(request.required("trigger_id"))
     if trigger is None or trigger.app is not request.app:
         raise ApiError("invalid_trigger_id")

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from bot.simulator.records import Ack, Event, Json
-from bot.simulator.surfaces import Message
+from bot.simulator.model.surfaces import Ack, Message, OutputKind
+from bot.simulator.records import Event, Json
 
 if TYPE_CHECKING:
-    from bot.simulator.person import Person
-    from bot.simulator.workspace import Installation, Workspace
+    from bot.simulator.model.person import Person
+    from bot.simulator.model.workspace import Installation, Workspace
 
 Kind = Literal["channel", "group", "im", "mpim"]
 SCOPE_FAMILY = {"channel": "channels", "group": "groups", "im": "im", "mpim": "mpim"}
@@ -125,10 +125,10 @@ class Channel:
             events += self.event({**data, "type": "app_mention", "channel": self.id})
         return message, events
 
-    def whisper(self, person: Person, data: Json, app: Installation) -> Message:
+    def post_ephemeral(self, person: Person, data: Json, app: Installation) -> Message:
         data = {"type": "message", "ts": self.slack.new_ts(), **data}
-        message = Message(data=data, channel=self, author=app.bot, app=app, only_for=person)
-        person.whispers[message.ts] = message
+        message = Message(data=data, channel=self, author=app.bot, app=app, visible_to=person)
+        person.ephemerals_by_ts[message.ts] = message
         self.slack.show("ephemeral", data, channel=self, person=person, author=app.bot)
         return message
 
@@ -136,14 +136,14 @@ class Channel:
         previous = message.data
         message.data = {key: value for key, value in {**previous, **changes}.items() if value is not None}
         self._show_change("update", message)
-        if message.only_for:
+        if message.visible_to:
             return []
         return self._hidden_event("message_changed", message=message.data, previous_message=previous)
 
     def remove(self, message: Message) -> list[Event]:
         self._show_change("delete", message)
-        if message.only_for:
-            del message.only_for.whispers[message.ts]
+        if message.visible_to:
+            del message.visible_to.ephemerals_by_ts[message.ts]
             return []
         previous = message.data
         if previous.get("reply_count"):  # Slack keeps a marker for the thread to hang from
@@ -157,47 +157,49 @@ class Channel:
             parent.data = {**parent.data, "reply_count": len(left), "latest_reply": max(left, default=parent.ts)}
         return self._hidden_event("message_deleted", deleted_ts=message.ts, previous_message=previous)
 
-    def seat(self, person: Person) -> None:
-        """Make a member without anybody being told."""
+    def add_member(self, person: Person) -> None:
+        """Unlike `join`, this causes no events."""
         self.people[person.id] = person
-        person.rooms[self] = None
-        person.ever_in.add(self)
+        person.conversations[self] = None
+        person.ever_joined.add(self)
         if person is person.workspace.bot and person.workspace.app not in self.apps:
             self.apps.append(person.workspace.app)
         if person.external or person.workspace.app is not self.workspace.app:
             self.team_ids.add(person.team_id)
 
-    def unseat(self, person: Person) -> None:
-        del self.people[person.id], person.rooms[self]
+    seat = add_member  # its former name
+
+    def remove_member(self, person: Person) -> None:
+        del self.people[person.id], person.conversations[self]
         self.apps = [app for app in self.apps if app.bot is not person]
 
-    def admit(self, person: Person, inviter: Person | None = None) -> list[Event]:
-        self.seat(person)
+    def join(self, person: Person, inviter: Person | None = None) -> list[Event]:
+        self.add_member(person)
         by = {"inviter": inviter.id} if inviter else {}
         events = self.event({**self._membership("member_joined_channel", person), **by})
-        return events + self.notice(person, "channel_join", "has joined the channel", **by)
+        return events + self.post_system_message(person, "channel_join", "has joined the channel", **by)
 
-    def dismiss(self, person: Person, actor: Person) -> list[Event]:
-        self.unseat(person)
+    def leave(self, person: Person, actor: Person) -> list[Event]:
+        self.remove_member(person)
         if person is person.workspace.bot:  # a removed bot gets no member_left_channel
             return person.workspace.event({"type": f"{self.kind}_left", "channel": self.id, "actor_id": actor.id})
         events = self.event(self._membership("member_left_channel", person))
-        return events + self.notice(person, "channel_leave", "has left the channel")
+        return events + self.post_system_message(person, "channel_leave", "has left the channel")
 
     def set_archived(self, archived: bool, actor: Person) -> list[Event]:
         self.archived = archived
         verb = "archive" if archived else "unarchive"
         events = self.event({"type": f"{self.kind}_{verb}", "channel": self.id, "user": actor.id}, public=True)
-        return events + self.notice(actor, f"channel_{verb}", f"{verb}d the channel")
+        return events + self.post_system_message(actor, f"channel_{verb}", f"{verb}d the channel")
 
-    def destroy(self, actor: Person) -> list[Event]:
+    def delete(self, actor: Person) -> list[Event]:
         events = self.event({"type": f"{self.kind}_deleted", "channel": self.id, "actor_id": actor.id}, public=True)
         for person in list(self.people.values()):
-            self.unseat(person)
+            self.remove_member(person)
         del self.slack.channels[self.id], self.workspace.channels_by_name[self.name]
         return events
 
-    def notice(self, person: Person, subtype: str, text: str, **fields: Any) -> list[Event]:
+    def post_system_message(self, person: Person, subtype: str, text: str, **fields: Any) -> list[Event]:
         return self.post(person, {"subtype": subtype, "text": f"{person.mention} {text}", **fields})[1]
 
     def describe(self, app: Installation) -> Json:
@@ -224,10 +226,9 @@ class Channel:
             "purpose": {"value": self.purpose},
         }
 
-    def _show_change(self, kind: str, message: Message) -> None:
-        self.slack.show(
-            kind, message.data, channel=self, person=message.only_for, author=message.author, from_app=bool(message.app)
-        )
+    def _show_change(self, kind: OutputKind, message: Message) -> None:
+        who = {"person": message.visible_to, "author": message.author, "from_app": bool(message.app)}
+        self.slack.show(kind, message.data, channel=self, **who)
 
     def _membership(self, kind: str, person: Person) -> Json:
         letter = "G" if self.is_private else "C"

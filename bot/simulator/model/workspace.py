@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from bot.simulator.channel import Channel
-from bot.simulator.person import Person
-from bot.simulator.records import Ack, Event, Json
+from bot.simulator.model.channel import Channel
+from bot.simulator.model.person import Person
+from bot.simulator.model.state import SlackState
+from bot.simulator.model.surfaces import Ack
+from bot.simulator.records import Event, Json
 from bot.simulator.render import to_markup
-
-if TYPE_CHECKING:
-    from bot.simulator.slack import LocalSlack
 
 # A subscription delivers nothing without one of its scopes.
 _EVENT_SCOPES = {
@@ -39,7 +38,7 @@ class Installation:
     token: str = ""
     active: bool = False
     workspaces: list[Workspace] = field(default_factory=list)
-    direct: dict[frozenset[str], Channel] = field(default_factory=dict)
+    dms: dict[frozenset[str], Channel] = field(default_factory=dict)
 
     def activate(self) -> None:
         if not self.active:
@@ -49,10 +48,10 @@ class Installation:
 
 
 class Workspace:
-    """Made by `LocalSlack.add_workspace`. Adding people and channels is scenery: it causes no events."""
+    """Made by `LocalSlack.add_workspace`. Adding people and channels causes no events."""
 
     def __init__(
-        self, slack: LocalSlack, name: str, scopes: set[str], *, org_wide: bool, same_org_as: Workspace | None
+        self, slack: SlackState, name: str, scopes: set[str], *, org_wide: bool, same_org_as: Workspace | None
     ) -> None:
         self.slack = slack
         self.id = slack.new_id("T")
@@ -94,7 +93,7 @@ class Workspace:
     @property
     def group_dms(self) -> list[Channel]:
         with self.slack.lock:
-            return [channel for channel in self.app.direct.values() if channel.kind == "mpim"]
+            return [channel for channel in self.app.dms.values() if channel.kind == "mpim"]
 
     def add_person(self, name: str | None = None, **traits: Any) -> Person:
         """`traits` are the fields of `Person`: admin, owner, guest, single_channel, bot, deactivated, external, tz."""
@@ -117,24 +116,24 @@ class Workspace:
             people = list(members)
             channel = Channel(self, name, "group" if private else "channel", people[0] if people else None)
             for person in [*people, self.bot] if bot else people:
-                channel.seat(person)
+                channel.add_member(person)
             return channel
 
-    def direct(self, *people: Person, bot: bool = True) -> Channel:
+    def open_dm(self, *people: Person, bot: bool = True) -> Channel:
         """The DM or group DM of these people and, unless told otherwise, the bot."""
         everyone = {person.id: person for person in ([*people, self.bot] if bot else people)}
         with self.slack.lock:
             key = frozenset(everyone)
-            if key not in self.app.direct:
+            if key not in self.app.dms:
                 names = "--".join(person.name for person in everyone.values())
                 if len(everyone) > 2:
                     channel = Channel(self, f"mpdm-{names}-1", "mpim")
                 else:
                     channel = Channel(self, f"dm-{people[0].name}", "im")
                 for person in everyone.values():
-                    channel.seat(person)
-                self.app.direct[key] = channel
-            return self.app.direct[key]
+                    channel.add_member(person)
+                self.app.dms[key] = channel
+            return self.app.dms[key]
 
     def oauth_code(self, installer: Person | None = None) -> str:
         """The code with which Slack sends an installer back. Exchanging it reinstalls an uninstalled app."""
@@ -154,8 +153,8 @@ class Workspace:
         with self.slack.lock:
             events = [event for notice in notices for event in self.event(notice)]
             self.app.active = False
-            for channel in [room for room in self.bot.rooms if not room.is_direct]:
-                channel.unseat(self.bot)
+            for channel in [channel for channel in self.bot.conversations if not channel.is_direct]:
+                channel.remove_member(self.bot)
         for event in events:  # nothing is authorised any more
             del event.payload["authorizations"]
         return self.slack.delivery.send(events)

@@ -1,18 +1,20 @@
-"""Messages and views: the things that carry blocks."""
+"""What Slack shows: messages, views and files, the bot's acknowledgements, and the record of each output."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from bot.simulator.inputs import initial_state
-from bot.simulator.records import Json
+from bot.simulator.records import Event, Json
 from bot.simulator.render import controls, label_of, render
 
 if TYPE_CHECKING:
-    from bot.simulator.channel import Channel
-    from bot.simulator.person import Person
-    from bot.simulator.workspace import Installation
+    from bot.simulator.model.channel import Channel
+    from bot.simulator.model.person import Person
+    from bot.simulator.model.workspace import Installation
+
+OutputKind = Literal["message", "update", "delete", "ephemeral", "modal", "home", "errors"]
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -60,7 +62,7 @@ class Surface:
 class Message(Surface):
     channel: Channel
     author: Person | None = None
-    only_for: Person | None = None
+    visible_to: Person | None = None
 
     @property
     def ts(self) -> str:
@@ -103,7 +105,7 @@ class View(Surface):
     def show(self, view: Json) -> None:
         """Put checked content in this view, keeping its identity."""
         slack = self.person.slack
-        defaults = {"private_metadata": "", "callback_id": "", "external_id": "", "submit": None, "close": None}
+        defaults = {"private_metadata": "", "callback_id": "", "submit": None, "close": None}
         kept = {key: self.data[key] for key in ("id", "root_view_id", "previous_view_id")}
         owner = {"team_id": self.person.workspace.id, "app_id": slack.app_id}
         self.data = {**defaults, **view, **kept, **owner, "hash": slack.new_id("h")}
@@ -135,3 +137,45 @@ class File:
     content: bytes | None = field(default=None, repr=False)
     completed: bool = False
     channel: Channel | None = None
+
+
+@dataclass(slots=True)
+class Ack:
+    """The bot's answer to one delivery. `status` is None when none came, or nothing was sent."""
+
+    status: int | None = None
+    body: Json = field(default_factory=dict)
+    seconds: float = 0.0
+    no_retry: bool = False
+    event: Event | None = None
+    message: Message | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.status is not None and 200 <= self.status < 300
+
+    @property
+    def text(self) -> str:
+        """The reply that the acknowledgement carried, with its blocks and buttons."""
+        return render(self.body.get("view") or self.body)
+
+    @property
+    def errors(self) -> dict[str, str]:
+        """What a submitted modal was sent back with, by block_id."""
+        return dict(self.body.get("errors") or {})
+
+
+@dataclass(frozen=True, slots=True)
+class Output:
+    """Something that appeared on a screen, as it was then. `person` is set when only they saw it."""
+
+    kind: OutputKind
+    data: Json
+    channel: Channel | None = None
+    person: Person | None = None
+    author: Person | None = None
+    from_app: bool = True
+
+    @property
+    def text(self) -> str:
+        return render(self.data)

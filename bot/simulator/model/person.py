@@ -7,15 +7,15 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
-from bot.simulator import interactions, modals
-from bot.simulator.records import Ack, Impossible, Json, Output
+from bot.simulator.model.channel import Channel
+from bot.simulator.model.surfaces import Ack, Message, Output, View
+from bot.simulator.records import Impossible, Json
 from bot.simulator.render import rich_text
-from bot.simulator.surfaces import Message, View
 
 if TYPE_CHECKING:
-    from bot.simulator.channel import Channel
-    from bot.simulator.interactions import Place
-    from bot.simulator.workspace import Workspace
+    from bot.simulator.model.workspace import Workspace
+
+Place = Message | View | Channel | None
 
 
 @dataclass(eq=False, repr=False)
@@ -41,9 +41,9 @@ class Person:
         self.mention = f"<@{self.id}>"
         self.bot_id = "B" + self.id[1:] if self.bot else None
         self.guest = self.guest or self.single_channel
-        self.rooms: dict[Channel, None] = {}
-        self.ever_in: set[Channel] = set()
-        self.whispers: dict[str, Message] = {}
+        self.conversations: dict[Channel, None] = {}
+        self.ever_joined: set[Channel] = set()
+        self.ephemerals_by_ts: dict[str, Message] = {}
         self.modals: list[View] = []
         self.home: View | None = None
 
@@ -59,12 +59,12 @@ class Person:
     def channels(self) -> list[Channel]:
         """The unarchived channels this person is in."""
         with self.slack.lock:
-            return [room for room in self.rooms if not room.is_direct and not room.archived]
+            return [channel for channel in self.conversations if not channel.is_direct and not channel.archived]
 
     @property
     def dm(self) -> Channel:
         """The conversation with the bot."""
-        return self.workspace.direct(self)
+        return self.workspace.open_dm(self)
 
     @property
     def dms(self) -> list[Message]:
@@ -74,7 +74,7 @@ class Person:
     @property
     def ephemerals(self) -> list[Message]:
         with self.slack.lock:
-            return list(self.whispers.values())
+            return list(self.ephemerals_by_ts.values())
 
     @property
     def modal(self) -> View | None:
@@ -85,11 +85,11 @@ class Person:
     def seen(self) -> list[Output]:
         """All that was shown to this person alone, or in a conversation they have ever been in."""
         shown = list(self.slack.shown)
-        return [one for one in shown if (one.person is self if one.person else one.channel in self.ever_in)]
+        return [one for one in shown if (one.person is self if one.person else one.channel in self.ever_joined)]
 
     def can_read(self, channel: Channel) -> bool:
         at_home = self.workspace.app is channel.workspace.app and not self.external
-        return channel in self.rooms or (at_home and not channel.is_private and not self.guest)
+        return channel in self.conversations or (at_home and not channel.is_private and not self.guest)
 
     def say(self, channel: Channel, text: str, *, thread: Message | Ack | str | None = None, **fields: Any) -> Ack:
         """`fields` go into the message as they are (`subtype`, `files`…); one set to None is left out."""
@@ -121,30 +121,30 @@ class Person:
 
     def command(self, channel: Channel, line: str) -> Ack:
         """Run a slash command, such as "/robot start rounds=3"."""
-        return interactions.command(self, channel, line)
+        return self.slack.interactions.command(self, channel, line)
 
     def press(self, name: str, *, within: Place = None, near: str | None = None, value: str | None = None) -> Ack:
         """Press the button with this label or action_id: in the open modal, else the newest message, else Home.
 
         Among several alike, `near` is the block_id, or text in that block or the one above; `value` is the button's.
         """
-        return interactions.press(self, name, within, near, value)
+        return self.slack.interactions.press(self, name, within, near, value)
 
     def choose(self, name: str, choice: Any, *, within: Place = None, near: str | None = None) -> Ack:
         """Use the menu, picker, radio buttons or checkboxes with this action_id, block_id, label or placeholder."""
-        return interactions.choose(self, name, choice, within, near)
+        return self.slack.interactions.choose(self, name, choice, within, near)
 
     def fill(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> None:
         """Enter values in the open modal, by block_id, label or action_id. None empties a field."""
-        modals.fill(self, {**(values or {}), **more})
+        self.slack.modals.fill(self, {**(values or {}), **more})
 
     def submit(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> Ack:
         """Fill in the open modal and submit it."""
         self.fill(values, **more)
-        return modals.submit(self)
+        return self.slack.modals.submit(self)
 
     def close_modal(self) -> Ack:
-        return modals.close(self)
+        return self.slack.modals.close(self)
 
     def open_home(self, tab: str = "home") -> Ack:
         event: Json = {"type": "app_home_opened", "user": self.id, "channel": self.dm.id, "tab": tab}
@@ -154,12 +154,12 @@ class Person:
 
     def join(self, channel: Channel) -> Ack:
         """Enter a channel; for a private one, as if somebody had sent an invitation."""
-        return self._admit(channel, self, None)
+        return self._join(channel, self, None)
 
     def invite(self, channel: Channel, person: Person | None = None) -> Ack:
         """Invite a person or, by default, the bot."""
         self.require_present(channel)
-        return self._admit(channel, person or self.workspace.bot, self)
+        return self._join(channel, person or self.workspace.bot, self)
 
     def leave(self, channel: Channel) -> Ack:
         return self.remove(channel, self)
@@ -169,7 +169,7 @@ class Person:
         person = person or self.workspace.bot
         with self.slack.lock:
             person.require_present(channel)
-            events = channel.dismiss(person, self)
+            events = channel.leave(person, self)
         return self.slack.delivery.send(events)
 
     def archive(self, channel: Channel) -> Ack:
@@ -185,7 +185,7 @@ class Person:
 
     def delete_channel(self, channel: Channel) -> Ack:
         with self.slack.lock:
-            events = channel.destroy(self)
+            events = channel.delete(self)
         return self.slack.delivery.send(events)
 
     def change(self, **traits: Any) -> Ack:
@@ -228,16 +228,16 @@ class Person:
     def require_present(self, channel: Channel) -> None:
         if self.deactivated:
             raise Impossible(f"{self.name} is deactivated.")
-        if channel not in self.rooms and self.id != "USLACKBOT":
+        if channel not in self.conversations and self.id != "USLACKBOT":
             raise Impossible(f"{self.name} is not in #{channel.name}.")
         if channel.archived:
             raise Impossible(f"#{channel.name} is archived.")
 
-    def _admit(self, channel: Channel, person: Person, inviter: Person | None) -> Ack:
+    def _join(self, channel: Channel, person: Person, inviter: Person | None) -> Ack:
         with self.slack.lock:
-            if channel in person.rooms or channel.archived or channel.is_direct:
+            if channel in person.conversations or channel.archived or channel.is_direct:
                 raise Impossible(f"{person.name} is already in #{channel.name}, or it cannot be joined.")
-            events = channel.admit(person, inviter)
+            events = channel.join(person, inviter)
         return self.slack.delivery.send(events)
 
     def _own(self, said: Message | Ack, *, or_admin: bool = False) -> Message:
