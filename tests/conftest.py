@@ -1,8 +1,11 @@
 """The real bot on a real database, in a local workspace. TEST_DATABASE_URL moves the tests to PostgreSQL."""
 
+import gc
 import os
 import shutil
 import uuid
+from functools import partial
+from tempfile import TemporaryDirectory
 
 import pytest
 from sqlalchemy import create_engine, select, text
@@ -13,6 +16,17 @@ from bot.store.database import Database
 from bot.store.schema import migrate
 from bot.store.tables.core import Job
 
+IN_MEMORY = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None  # where a commit waits for no disk
+
+
+def pytest_configure():
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, whose idle BLAS threads would spin
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the imported modules are no garbage, so no collection need visit them
+
 
 def pytest_collection_modifyitems(items):
     for item in items:
@@ -20,12 +34,36 @@ def pytest_collection_modifyitems(items):
             item.add_marker("database")
 
 
+class SharedStatements(dict):
+    """Compiled SQL for all engines. SQLAlchemy's keys begin with the engine's own dialect object, so use its name."""
+
+    def get(self, key):
+        return super().get((key[0].name, *key[1:]))
+
+    def __setitem__(self, key, compiled):
+        super().__setitem__((key[0].name, *key[1:]), compiled)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compile_sql_once():
+    with pytest.MonkeyPatch.context() as patch:
+        options = {"compiled_cache": SharedStatements()}
+        patch.setattr("bot.store.database.create_engine", partial(create_engine, execution_options=options))
+        yield
+
+
 @pytest.fixture
-def empty_database_url(tmp_path):
+def real_charts():
+    """Drawing is slow, so a `stage` uploads a stand-in unless its test asks for this."""
+
+
+@pytest.fixture
+def empty_database_url():
     """A database with no tables: a file, or a schema of its own on the PostgreSQL server."""
     server = os.environ.get("TEST_DATABASE_URL")
     if not server:
-        yield f"sqlite:///{tmp_path / 'robot.db'}"
+        with TemporaryDirectory(dir=IN_MEMORY) as folder:
+            yield f"sqlite:///{folder}/robot.db"
         return
     schema = f"test_{uuid.uuid4().hex}"
     engine = create_engine(Database(server).url, isolation_level="AUTOCOMMIT")
@@ -70,8 +108,10 @@ def acme(slack):
 
 
 @pytest.fixture
-def stage(slack, acme, clock, database_url, caplog):
+def stage(slack, acme, clock, database_url, caplog, request, monkeypatch):
     """Fails the test if the bot logged an exception, which people see only as "something went wrong"."""
+    if "real_charts" not in request.fixturenames:
+        monkeypatch.setattr("bot.coaching.chart.draw_season", lambda *_: b"picture")
     stage = Stage(slack, acme, clock, database_url)
     stage.expects_errors = False
     yield stage

@@ -54,9 +54,8 @@ class Runtime:
         """Hand a message event to the readers that want it. Ordinary chat ends here, and leaves no trace."""
         if (msg := read_message(installation, event, is_replayed)) is None:
             return
-        readers = self.database.read_quickly(
-            lambda db: [read for wanted, read in self.routes.readers if wanted(msg, db)]
-        )
+        with self.database.reading() as db:
+            readers = [read for wanted, read in self.routes.readers if wanted(msg, db)]
         if readers:
             self.transact(installation, lambda tx: [read(tx, msg) for read in readers])
 

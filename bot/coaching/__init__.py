@@ -1,22 +1,10 @@
 """Seasons, rounds, scores, pulses and reports."""
 
 from bot.app import Routes
-from bot.coaching import (
-    changes,
-    configure,
-    dimension_editor,
-    learning,
-    membership,
-    picks,
-    pins,
-    pulses,
-    reports,
-    roles,
-    score_intake,
-    seasons,
-    status,
-    steering,
-)
+from bot.coaching import changes, learning, membership, pulses, roles, seasons
+
+# isort: split
+from bot.coaching import configure, dimension_editor, picks, pins, reports, score_intake, status, steering
 
 # The help lists commands in this order.
 _PARTS = (steering, score_intake, status, reports, picks, configure, dimension_editor, pins)

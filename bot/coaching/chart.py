@@ -29,7 +29,7 @@ _STYLE: dict[Any, Any] = {
     "axes.titlesize": 11,
 }
 _WIDTH_INCHES = 10
-_LETTERS_ACROSS = 135
+_WIDTH_CHARACTERS = 135
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 
@@ -68,7 +68,7 @@ def _draw_structures(panel: Axes, learner: Learner, dimensions: Sequence[Dimensi
             width = len(list(run))
             place = names.index(name) if name in names else len(names)
             panel.barh(row, width, left=start, height=0.86, color=_fill(place), edgecolor="white", linewidth=2)
-            if (room := int(_LETTERS_ACROSS * width / rounds)) >= 4:
+            if (room := int(_WIDTH_CHARACTERS * width / rounds)) >= 4:
                 text = textwrap.fill(
                     " ".join(clip(word, room) for word in dimension.label_of(name).split()),
                     room,
@@ -87,11 +87,13 @@ def _draw_structures(panel: Axes, learner: Learner, dimensions: Sequence[Dimensi
 def _draw_effects(panel: Axes, learner: Learner, dimensions: Sequence[Dimension], measure: str) -> None:
     found = learner.recommend()
     rows = [(dimension, value) for dimension in dimensions for value in dimension.values[1:]]
+    # Beside each row's label, since a short band above has no room for a name.
+    swatch: dict[str, Any] = {"transform": panel.get_yaxis_transform(), "clip_on": False, "ms": 8, "scalex": False}
     for row, (dimension, value) in enumerate(rows):
         effect = found.effects[dimension.name][value.name]
         is_recommended = found.structure[dimension.name] == value.name
         colour = _INK if is_recommended else _MUTED
-        panel.plot(0, row, "s", color=_fill(dimension.values.index(value)), **_as_key(panel))
+        panel.plot(0, row, "s", color=_fill(dimension.values.index(value)), **swatch)
         panel.plot([learner.sign * effect.low, learner.sign * effect.high], [row, row], color=colour, linewidth=2)
         panel.plot(
             learner.sign * effect.mean, row, "o", color=colour, markerfacecolor=colour if effect.rounds else "white"
@@ -108,11 +110,6 @@ def _draw_effects(panel: Axes, learner: Learner, dimensions: Sequence[Dimension]
 
 def _fill(place: int) -> str:
     return _FILLS[(place - 1) % len(_FILLS)] if place else _EMPTY
-
-
-def _as_key(panel: Axes) -> dict[str, Any]:
-    """A swatch beside a row's label, since a short band above has no room for a name."""
-    return {"transform": panel.get_yaxis_transform(), "clip_on": False, "markersize": 8, "scalex": False}
 
 
 def _number_rounds(panel: Axes, rounds: int) -> None:

@@ -15,7 +15,7 @@ from bot.settings import Settings
 from bot.simulator import LocalSlack, Workspace
 from bot.store.tables.core import Job
 
-_A_MOMENT = timedelta(milliseconds=10)
+_TICK = timedelta(milliseconds=10)
 
 
 class ManualClock:
@@ -63,7 +63,7 @@ class Stage:
         until = self.clock.now + timedelta(**duration)
         self.settle()
         while (due := self._next_due()) and due <= until:
-            self.clock.now = max(due, self.clock.now + _A_MOMENT)
+            self.clock.now = max(due, self.clock.now + _TICK)
             self.settle()
         self.clock.now = max(until, self.clock.now)
 
@@ -80,9 +80,9 @@ class Stage:
             return db.scalar(select(func.min(Job.run_at)).where(Job.run_at > self.clock.now))
 
     def _respond(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        self.clock.now += _A_MOMENT
+        self.clock.now += _TICK
         body = self._web(environ, start_response)
         if self.runs_jobs:
             drain(self.runtime)
-        self.clock.now += _A_MOMENT
+        self.clock.now += _TICK
         return body

@@ -1,22 +1,10 @@
 """Pools: form teams from a channel's people, learn from private ratings, and form better ones."""
 
 from bot.app import Routes
-from bot.pools import (
-    closing,
-    drawing,
-    erasure,
-    forming,
-    membership,
-    messages,
-    opening,
-    organising,
-    ratings,
-    review,
-    roles,
-    roster,
-    status,
-    survey,
-)
+from bot.pools import closing, drawing, messages, opening, review, roles, roster
+
+# isort: split
+from bot.pools import erasure, forming, membership, organising, ratings, status, survey
 
 # The help lists commands in this order.
 _PARTS = (organising, forming, status, ratings, survey, membership, erasure)

@@ -1,20 +1,12 @@
-"""Turns a file's bytes into text."""
+"""Decodes a table's bytes, guessing the code page of a file that is not Unicode."""
 
-import codecs
 import re
 import unicodedata
 from itertools import pairwise
 
 from bot.errors import Refusal
+from bot.files import detect_encoding, is_utf8
 from bot.rosters.reading import Reading, quoted
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 
 # charset-normalizer needs running prose, and misreads a short list of names. So the alphabetic code pages are judged
 # by whether each word is spelt from one language's letters. The number is a penalty for the rarer readings.
@@ -44,7 +36,7 @@ _WHOLE_ALPHABETS = (  # letters, and the vowels among them
     ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґјљњћђџў", "аеёиоуъыэюяіїє"),
     ("αβγδεζηθικλμνξοπρσςτυφχψωάέήίόύώϊϋΐΰ", "άέήίόύώΐΰ"),  # Greek marks one stress in a word
 )
-_EVERYDAY_CHARACTERS = (  # the page, its core, the range of first bytes, and the share expected in that range
+_COMMON_CHARACTERS = (  # the page, its core, the range of first bytes, and the share expected in that range
     ("cp949", "euc_kr", 0xB0, 0xC8, 0.97),
     ("cp932", "shift_jis", 0x81, 0x98, 0.8),
     ("gb18030", "gb2312", 0xA1, 0xD7, 0.8),
@@ -57,10 +49,9 @@ _PUNCTUATION = re.compile(r"[\xa0–—…€]|(?<=[A-Za-z])[’´](?=[A-Za-z])|
 
 
 def decode(data: bytes, name: str, reading: Reading) -> str:
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    encoding = encoding or reading.encoding or _unmarked_unicode(data)
+    encoding = detect_encoding(data, reading.encoding)
     if encoding is None:
-        encoding = _code_page(data, name)
+        encoding = _guess_code_page(data, name)
         words = _foreign_words(data.decode(encoding, "replace"))
         reading.note(
             f"{name} does not say how it is encoded, and was read as {encoding}. "
@@ -76,20 +67,9 @@ def decode(data: bytes, name: str, reading: Reading) -> str:
         ) from None
 
 
-def _unmarked_unicode(data: bytes) -> str | None:
-    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > 1 and b"\0\0\0" not in data[:4096]:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
-
-
-def _code_page(data: bytes, name: str) -> str:
+def _guess_code_page(data: bytes, name: str) -> str:
     sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])
-    if sum(map(_is_utf8, sample.splitlines())) * 2 >= len(sample.splitlines()):
+    if sum(map(is_utf8, sample.splitlines())) * 2 >= len(sample.splitlines()):
         raise Refusal(f"{name} mixes UTF-8 with another encoding. Save it again as UTF-8, or give --encoding.")
     penalties = {page: _penalty(sample, page) for page in _ALPHABETIC_PAGES}
     best = min(penalties, key=penalties.__getitem__)
@@ -108,7 +88,7 @@ def _code_page(data: bytes, name: str) -> str:
 
 def _east_asian_page(sample: bytes) -> str | None:
     """These pages accept each other's bytes, but only the right one gives mostly everyday characters."""
-    for page, core, first, last, share in _EVERYDAY_CHARACTERS:
+    for page, core, first, last, share in _COMMON_CHARACTERS:
         try:
             codes = [char.encode(core, "replace") for char in sample.decode(page) if not char.isascii()]
         except UnicodeDecodeError:
@@ -116,10 +96,6 @@ def _east_asian_page(sample: bytes) -> str | None:
         if sum(len(code) == 2 and first <= code[0] <= last for code in codes) >= share * len(codes):
             return page
     return None
-
-
-def _is_utf8(line: bytes) -> bool:
-    return line.decode("utf-8", "ignore").encode() == line
 
 
 def _foreign_words(text: str) -> list[str]:

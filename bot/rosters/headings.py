@@ -80,21 +80,21 @@ RATINGS = _vocabulary(
 ) | {word: role for word, role in ROSTER.items() if role == "time"}
 
 # Forms ask questions ("What is your name?"), and exports qualify ("Student name", "Rater email", "Rating (1-5)").
-_ASIDE = re.compile(r"\(.*?\)|\[.*?\]|\d\s*(?:-|–|to)\s*\d+")
-_LEAD = re.compile(
+_QUALIFIER = re.compile(r"\(.*?\)|\[.*?\]|\d\s*(?:-|–|to)\s*\d+")
+_PREFIX = re.compile(
     r"^(?:(?:please|enter|what|whats|is|your|the|student|employee|member|participant|user|school|work|primary"
     r"|dein|deine|ihr|ihre|votre|ton|tu|su|seu|tuo|je|uw)(?:['’]?s)?[\s_,.-]*?)+?(?=name|full|first|last|sur|e-?mail|id|no|naa)"
 )
-_TAIL = re.compile(r"(?<=\w)[\s_-]+(?:name|id|e-?mail|number|no|of (?:the )?\w+|del? \w+|do \w+)\W*$")
+_SUFFIX = re.compile(r"(?<=\w)[\s_-]+(?:name|id|e-?mail|number|no|of (?:the )?\w+|del? \w+|do \w+)\W*$")
 
 
 def role_of(heading: str, vocabulary: Mapping[str, str]) -> str | None:
     if len(heading) > 100 or "@" in heading:
         return None
-    plain = _ASIDE.sub("", heading.lower()).strip()
-    readings = [heading, plain, _LEAD.sub("", plain)]
+    plain = _QUALIFIER.sub("", heading.lower()).strip()
+    readings = [heading, plain, _PREFIX.sub("", plain)]
     if vocabulary is RATINGS or " of " in plain or " del " in plain:
-        readings.append(_TAIL.sub("", plain))
+        readings.append(_SUFFIX.sub("", plain))
     role = next((vocabulary[fold(reading)] for reading in readings if fold(reading) in vocabulary), None)
     halves = [vocabulary.get(fold(half)) for half in plain.split("/")]  # Moodle's "First name / Last name"
     return role or ("full" if len(halves) == 2 and {*halves} <= {"first", "last", "name"} else None)

@@ -41,7 +41,7 @@ def find_layout(table: Table, chosen: list[str], reading: Reading) -> tuple[Row,
         roles["person"] = [0]
     if found and "time" not in roles and _is_a_form(rows):
         roles["time"] = [0]
-    if not found and _starts_apart(rows):
+    if not found and _has_gap_after_first(rows):
         reading.note(f"{table.where(rows[0])}: {quoted(rows[0].filled[0])} was taken as a person. Remove it if not.")
     if chosen:
         return header, rows, roles | {"chosen": _chosen_columns(table, found, chosen)}
@@ -64,7 +64,7 @@ def _is_a_form(rows: list[Row]) -> bool:
     return sum(is_timestamp(row.at(0)) and not row.at(0).endswith(" 00:00:00") for row in rows) * 2 > len(rows)
 
 
-def _starts_apart(rows: list[Row]) -> bool:
+def _has_gap_after_first(rows: list[Row]) -> bool:
     return len(rows) > 2 and rows[1].number - rows[0].number > 1 and rows[-1].number - rows[1].number == len(rows) - 2
 
 

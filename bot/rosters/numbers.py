@@ -22,12 +22,12 @@ def is_blank(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_readings(cell))
+    return bool(_parse(cell))
 
 
 def read_numbers(cells: Iterable[str], decimal: str | None, where: Callable[[str], str]) -> dict[str, float]:
     """The value of each distinct cell. "1,250" is read the way that the file's other numbers are written."""
-    readings = {cell: _readings(cell) for cell in dict.fromkeys(cells)}
+    readings = {cell: _parse(cell) for cell in dict.fromkeys(cells)}
     for cell, values in readings.items():
         if not values or (decimal and decimal not in values):
             kind = f"a number with a decimal {decimal}" if values else "a number"
@@ -48,7 +48,7 @@ def read_numbers(cells: Iterable[str], decimal: str | None, where: Callable[[str
     return numbers
 
 
-def _readings(cell: str) -> dict[str, float]:
+def _parse(cell: str) -> dict[str, float]:
     if len(cell) > 100:
         return {}
     text = _LABEL.sub("", unicodedata.normalize("NFKC", cell).lower().removeprefix("'"))

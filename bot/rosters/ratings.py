@@ -45,7 +45,7 @@ def read_ratings(
     """Without a roster, the people are those that the file names."""
     table = parse_table(read_bytes(path), path.name, reading, sheet, "--ratings-sheet", _holds_ratings)
     entries, names = _entries(table, list(columns), reading, roster)
-    directory = roster or _everyone(names, reading)
+    directory = roster or _directory_of(names, reading)
     people = _identify(table, names, directory, reading)
     rated = [entry for entry in entries if not is_blank(entry.value)]
     known = [entry for entry in rated if entry.rater in people and entry.ratee in people]
@@ -96,7 +96,7 @@ def _entries(
         header, columns = found
     elif square := find_square(table, roster):
         if not roster:
-            _note_unrating(square, reading)
+            _note_non_raters(square, reading)
         return _square_entries(square, reading)
     else:
         header, columns = None, _usual_columns(table, reading)
@@ -189,7 +189,7 @@ def _square_entries(square: Square, reading: Reading) -> tuple[list[_Entry], dic
     return entries, names
 
 
-def _note_unrating(square: Square, reading: Reading) -> None:
+def _note_non_raters(square: Square, reading: Reading) -> None:
     """A column such as "Age" looks just like someone who has not answered."""
     raters = {row.at(square.rater).casefold() for row in square.rows()}
     if others := [name for name in dict.fromkeys(square.ratees.values()) if name.casefold() not in raters]:
@@ -199,7 +199,7 @@ def _note_unrating(square: Square, reading: Reading) -> None:
         )
 
 
-def _everyone(names: dict[str, int], reading: Reading) -> Directory:
+def _directory_of(names: dict[str, int], reading: Reading) -> Directory:
     if not names:
         raise Refusal("The ratings name nobody. Give a roster too.")
     spellings: dict[str, str] = {}

@@ -1,4 +1,4 @@
-"""What every reader of a file shares: the options that settle doubts, and the notes on what was done."""
+"""What every reader of a file shares: the format options, and the notes to the user."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

@@ -17,7 +17,7 @@ from engine.matching.solver.inputs import MAX_PEOPLE
 
 MAX_NAME = 200
 _FIRST_EAST_ASIAN = 0x2E80
-_STAND_INS = ("anonymous", "unknown", "tbd", "tba", "idk", "pending", "guest")
+_PLACEHOLDERS = ("anonymous", "unknown", "tbd", "tba", "idk", "pending", "guest")
 
 
 @dataclass(frozen=True)
@@ -57,11 +57,11 @@ def read_roster(path: Path, reading: Reading, name_columns: Sequence[str] = (), 
     people = _without_repeats(table, entries, roles, reading)
     if not people:
         raise Refusal(f"{table.name} lists nobody to place. Check that it is the right file.")
-    _tell_namesakes_apart(people, reading)
+    _make_names_unique(people, reading)
     return Roster(Directory(people), header)
 
 
-def _person(row: Row, roles: dict[str, list[int]]) -> Person:
+def _person(row: Row, roles: Roles) -> Person:
     entry = {role: next(filter(None, map(row.at, roles.get(role, ()))), "") for role in NAMING}
     email = match[0] if (match := EMAIL.search(entry["email"])) else ""
     halves = [entry["first"], entry["last"]]
@@ -87,10 +87,10 @@ def _person(row: Row, roles: dict[str, list[int]]) -> Person:
 
 
 def _handles(entries: list[tuple[Row, Person]], roles: Roles) -> list[str]:
-    """What tells each row's person from a namesake. A stand-in such as "n/a" does not, nor a form's own numbering."""
+    """What tells each person from a namesake. A placeholder such as "n/a" does not, nor a form's own numbering."""
     ids = roles.get("id", [])
     if "time" in roles:
-        ids = [column for column in ids if not _numbers_the_answers([row.at(column) for row, _ in entries])]
+        ids = [column for column in ids if not _is_row_counter([row.at(column) for row, _ in entries])]
     handles = []
     for row, person in entries:
         given = [*map(row.at, roles.get("username", ())), *map(row.at, ids)]
@@ -99,16 +99,14 @@ def _handles(entries: list[tuple[Row, Person]], roles: Roles) -> list[str]:
 
 
 def _is_a_handle(cell: str) -> bool:
-    return not is_blank(cell) and bool(cell.strip("0xX?")) and cell.lower() not in _STAND_INS
+    return not is_blank(cell) and bool(cell.strip("0xX?")) and cell.lower() not in _PLACEHOLDERS
 
 
-def _numbers_the_answers(cells: list[str]) -> bool:
+def _is_row_counter(cells: list[str]) -> bool:
     return cells == [str(number) for number in range(1, len(cells) + 1)]
 
 
-def _without_repeats(
-    table: Table, entries: list[tuple[Row, Person]], roles: dict[str, list[int]], reading: Reading
-) -> list[Person]:
+def _without_repeats(table: Table, entries: list[tuple[Row, Person]], roles: Roles, reading: Reading) -> list[Person]:
     """A form's later answer replaces the earlier. Elsewhere a name alone never makes two rows one person."""
     time = roles["time"][0] if "time" in roles else None
     by_identity: dict[object, list[tuple[Row, Person]]] = {}
@@ -138,7 +136,7 @@ def _without_repeats(
     return people
 
 
-def _tell_namesakes_apart(people: list[Person], reading: Reading) -> None:
+def _make_names_unique(people: list[Person], reading: Reading) -> None:
     namesakes: dict[str, list[Person]] = {}
     for person in people:
         namesakes.setdefault(person.name.casefold(), []).append(person)

@@ -22,7 +22,7 @@ _NOT_PEOPLE = {
     "slackbot": "it is a bot",
 }
 _STATUSES = {"bot", "deactivated", "deaktiviert", "desactive", "desactivado", "desativado", "suspended"}
-_MADE_UP_LOGIN = re.compile(r"[0-9a-f]{40}")  # Canvas gives its test student one
+_GENERATED_LOGIN = re.compile(r"[0-9a-f]{40}")  # Canvas gives its test student one
 
 
 def reason_to_skip(person: Person, row: Row, roles: Roles, header: Row) -> str | None:
@@ -45,6 +45,6 @@ def gradebook_extras(rows: list[Row], roles: Roles) -> Iterator[tuple[int, str]]
     if any(row.at(own_id) for row in rows):
         for row in takewhile(lambda row: not any(row.cells[own_id : own_id + 2]), rows):
             yield row.number, _NO_PERSON
-    made_up = [row for row in rows if any(map(_MADE_UP_LOGIN.fullmatch, row.cells))]
+    made_up = [row for row in rows if any(map(_GENERATED_LOGIN.fullmatch, row.cells))]
     if len(made_up) == 1 and is_blank(made_up[0].at(own_id + 1)):
         yield made_up[0].number, _TEST_STUDENT

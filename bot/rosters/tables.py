@@ -88,7 +88,7 @@ def parse_table(
 
 @lru_cache(maxsize=20_000)
 def tidy(cell: str) -> str:
-    """One spelling of a text: single spaces, composed accents, and nothing that could steer a terminal."""
+    """One spelling of a text: single spaces, composed accents, and no control characters."""
     text = from_cell(unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", cell).split())))
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # how exports protect leading zeros
 

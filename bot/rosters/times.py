@@ -11,7 +11,7 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _DATE = re.compile(r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})")
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?(?:\.\d+)?\s*(?:([ap])\.? ?m\b\.?)?\s*(?:gmt|utc)?([-+]\d\d?)?")
 _DOTTED_CLOCK = re.compile(r"(\d{4}\D* )(\d{1,2})\.(\d\d)\.(\d\d)\b")  # Finnish and Danish
-_HALVES = {
+_AM_PM = {
     "a": re.compile(r"오전|上午|午前|π\.μ|öö|\bص\b|\bsa$"),
     "p": re.compile(r"오후|下午|午後|μ\.μ|ös|\bم\b|\bch$"),
 }
@@ -28,19 +28,19 @@ def ranks(labels: Sequence[str], dates: str | None, where: str) -> dict[str, int
         return None
     readings = []
     for order in [dates] if dates else ["dmy", "mdy"]:
-        moments = [_moment(label.lower(), order) for label in labels]
+        moments = [_parse_datetime(label.lower(), order) for label in labels]
         if None not in moments:
             readings.append(_ranked([moment.timestamp() for moment in moments if moment]))
     if len(readings) == 2 and readings[0] != readings[1]:
         # Files are written oldest first, so a reading that agrees with the order of the rows is the right one.
         readings = [reading for reading in readings if reading == sorted(reading)]
         if len(readings) != 1:
-            example = next(label for label in labels if _moment(label, "dmy") != _moment(label, "mdy"))
+            example = next(label for label in labels if _parse_datetime(label, "dmy") != _parse_datetime(label, "mdy"))
             raise Refusal(
                 f"{where}: {quoted(example)} could have the day or the month first. "
                 "Say which with --dates dmy or --dates mdy."
             )
-    places = readings[0] if readings else _counted(labels)
+    places = readings[0] if readings else _ranked_by_number(labels)
     return None if places is None else dict(zip(labels, places, strict=True))
 
 
@@ -49,7 +49,7 @@ def _ranked(keys: Sequence[float] | Sequence[tuple[float, ...]]) -> list[int]:
     return [place[key] for key in keys]
 
 
-def _counted(labels: list[str]) -> list[int] | None:
+def _ranked_by_number(labels: list[str]) -> list[int] | None:
     """Numbers, or labels that differ in one number, such as "Week 9" and "week 10", or that start with a year."""
     if all(re.fullmatch(r"-?\d+([.,]\d+)?", label) for label in labels):
         return _ranked([float(label.replace(",", ".")) for label in labels])
@@ -61,18 +61,18 @@ def _counted(labels: list[str]) -> list[int] | None:
     return _ranked([tuple(sorted(found, key=lambda number: number < 1900)) for found in numbers])
 
 
-def _moment(text: str, order: str) -> datetime | None:
+def _parse_datetime(text: str, order: str) -> datetime | None:
     text = _DOTTED_CLOCK.sub(r"\1\2:\3:\4", text)
     clock = _CLOCK.search(text)
-    day = _day(text[: clock.start()] if clock else text, order)
+    day = _parse_date(text[: clock.start()] if clock else text, order)
     if day is None or clock is None:
         return day
-    half = clock[4] or next((half for half, mark in _HALVES.items() if mark.search(text)), None)
+    half = clock[4] or next((half for half, mark in _AM_PM.items() if mark.search(text)), None)
     hour = int(clock[1]) % 12 + 12 * (half == "p") if half else int(clock[1])
     return day + timedelta(hours=hour - int(clock[5] or 0), minutes=int(clock[2]), seconds=int(clock[3] or 0))
 
 
-def _day(text: str, order: str) -> datetime | None:
+def _parse_date(text: str, order: str) -> datetime | None:
     named = [number for number, month in enumerate(_MONTHS, 1) if re.search(rf"\b{month}", text)]
     numbers = re.findall(r"\d+", text)
     if match := _DATE.search(text):

@@ -5,11 +5,11 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from bot.errors import Refusal
+from bot.install.oauth import REDIRECT_PATH
 from bot.resources import CONFIG
 from bot.settings import is_address
 
 _EVENTS_PATH = "/slack/events"
-_REDIRECT_PATH = "/slack/oauth_redirect"
 _LONGEST_URL = 2000
 
 
@@ -19,7 +19,7 @@ def app_manifest(url: str | None = None, *, socket_mode: bool = False) -> dict[s
     if url is None:
         return manifest
     base = _base(url)
-    manifest["oauth_config"]["redirect_urls"] = [base + _REDIRECT_PATH]
+    manifest["oauth_config"]["redirect_urls"] = [base + REDIRECT_PATH]
     if not socket_mode:
         settings = manifest["settings"]
         settings["socket_mode_enabled"] = False
@@ -42,4 +42,4 @@ def _base(url: str) -> str:
     url = url.strip()
     if not is_address(url, "https") or set(url) & set("?#") or urlsplit(url).username or len(url) > _LONGEST_URL:
         raise Refusal("--url should be the bot's public https address, such as https://robot.example.com.")
-    return url.rstrip("/").removesuffix(_EVENTS_PATH).removesuffix(_REDIRECT_PATH)
+    return url.rstrip("/").removesuffix(_EVENTS_PATH).removesuffix(REDIRECT_PATH)

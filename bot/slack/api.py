@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache
 from typing import Any
-from urllib.request import HTTPSHandler, OpenerDirector, Request, build_opener
+from urllib.request import Request, urlopen
 
 from slack_sdk import WebClient, WebhookClient
 from slack_sdk.errors import SlackApiError
@@ -70,28 +70,9 @@ def tls() -> ssl.SSLContext:
     return ssl.create_default_context()
 
 
-@cache
-def _opener() -> OpenerDirector:
-    return build_opener(HTTPSHandler(context=tls()))
-
-
-class _WebClient(WebClient):
-    """The SDK builds an opener for each call, at about the cost of the call. This keeps one."""
-
-    def _perform_urllib_http_request_internal(self, url: str, req: Request) -> Json:
-        if self.proxy:
-            return super()._perform_urllib_http_request_internal(url, req)
-        with _opener().open(req, timeout=self.timeout) as response:
-            return {
-                "status": response.code,
-                "headers": response.headers,
-                "body": response.read().decode(errors="replace"),
-            }
-
-
 def web_client(api_url: str, token: str | None = None, timeout: int = TIMEOUT_SECONDS) -> WebClient:
     # The SDK's own retry after a dropped connection can post twice.
-    return _WebClient(token, base_url=api_url, timeout=timeout, ssl=tls(), retry_handlers=[])
+    return WebClient(token, base_url=api_url, timeout=timeout, ssl=tls(), retry_handlers=[])
 
 
 class Slack:
@@ -154,7 +135,7 @@ class Slack:
     def send_file(self, upload_url: str, content: bytes) -> None:
         request = Request(upload_url, content, {"Content-Type": "application/octet-stream"})
         with _counted("upload"), classify_errors():
-            _opener().open(request, timeout=TIMEOUT_SECONDS).close()
+            urlopen(request, timeout=TIMEOUT_SECONDS, context=tls()).close()
 
 
 def next_cursor(page: Json) -> str | None:

@@ -2,10 +2,10 @@
 
 import sqlite3
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
@@ -14,8 +14,6 @@ from sqlalchemy.orm import Session
 
 from bot.errors import Refusal
 
-_Result = TypeVar("_Result")
-_SESSIONS_KEPT = 4
 _DRIVERS = {
     "sqlite": "sqlite",
     "sqlite+pysqlite": "sqlite",
@@ -52,7 +50,6 @@ class Database:
         self.engine = self._engine(pool_size=16, max_overflow=0)
         # Its own pool, so that chat and health checks never queue behind writers; and no BEGIN or ROLLBACK to wait for.
         self._reader = self._engine(pool_size=8, max_overflow=0, isolation_level="AUTOCOMMIT")
-        self._kept: list[Session] = []
 
     @contextmanager
     def writing(self, *, durable: bool = True) -> Iterator[Session]:
@@ -74,29 +71,6 @@ class Database:
         with Session(self._reader) as session:
             yield session
 
-    def read_quickly(self, look: Callable[[Session], _Result]) -> _Result:
-        """`reading`, for every message: the session is kept open, since opening one costs more than a lookup by key."""
-        try:
-            session = self._kept.pop()
-        except IndexError:
-            session = Session(self._reader)
-        try:
-            try:
-                result = look(session)
-            except DBAPIError as error:
-                if not error.connection_invalidated:
-                    raise
-                session.close()  # the server may have restarted since this session was last used
-                result = look(session)
-        except BaseException:
-            session.close()
-            raise
-        if len(self._kept) < _SESSIONS_KEPT and not session.identity_map:
-            self._kept.append(session)
-        else:
-            session.close()
-        return result
-
     def begin(self, connection: Connection, *, durable: bool = True) -> None:
         connection.begin()
         if self.is_sqlite:
@@ -117,9 +91,6 @@ class Database:
         self.close()  # only new connections take it up
 
     def close(self) -> None:
-        kept, self._kept = self._kept, []
-        for session in kept:
-            session.close()
         self.engine.dispose()
         self._reader.dispose()
 
@@ -130,6 +101,7 @@ class Database:
             hide_parameters=True,  # they would put ratings into error messages
             connect_args={"timeout": 30} if self.is_sqlite else timeouts,
             pool_use_lifo=True,
+            pool_pre_ping=not self.is_sqlite,  # servers and firewalls close idle connections
             **options,
         )
         if self.is_sqlite:

@@ -11,7 +11,7 @@ import numpy as np
 from engine.coach.records import Floats
 from engine.coach.situation import Plan, Situation
 
-CURIOSITY = 0.33  # what a unit of log variance is worth with one round left, in standard deviations of the noise
+EXPLORATION = 0.33  # what a unit of log variance is worth with one round left, in standard deviations of the noise
 TIE_BREAK = 1e-4  # far above rounding error, so that the scores' unit cannot decide between equals
 
 
@@ -26,25 +26,25 @@ def adaptive(situation: Situation, rng: np.random.Generator) -> Plan:
     chances = np.zeros(situation.arms.count + 1)  # the last term is the team's level
     chances[[*held, -1]] = 1.0
     covariance = _covariance(situation, chances)
-    price = CURIOSITY * math.sqrt(max(situation.rounds - situation.number, 0))
+    price = EXPLORATION * math.sqrt(max(situation.rounds - situation.number, 0))
 
-    rival = np.array(held, dtype=np.intp)[owner]  # for each arm, the one that it would replace
-    arms = np.arange(len(rival))
-    advantage = mean - mean[rival]
-    novelty = covariance[arms, arms] + covariance[rival, rival] - 2 * covariance[arms, rival]
-    undecided = np.array([arm is not None for arm in situation.current], dtype=bool)[owner] & (arms != rival)
+    replaced = np.array(held, dtype=np.intp)[owner]  # for each arm, the one that it would replace
+    arms = np.arange(len(replaced))
+    advantage = mean - mean[replaced]
+    contrast_variance = covariance[arms, arms] + covariance[replaced, replaced] - 2 * covariance[arms, replaced]
+    undecided = np.array([arm is not None for arm in situation.current], dtype=bool)[owner] & (arms != replaced)
 
     drawn, budget, openness, point = list(held), situation.budget, situation.openness, rng.random()
     while budget > 0 and undecided.any():
         shared = covariance @ chances
-        growth = (2 * (shared[arms] - shared[rival]) + novelty) / (1 + shared @ chances)
+        growth = (2 * (shared[arms] - shared[replaced]) + contrast_variance) / (1 + shared @ chances)
         worth = np.where(undecided, advantage + price * np.log1p(growth), -np.inf)
         best = int(worth.argmax())
         if worth[best] <= TIE_BREAK:
             break
         dimension = owner[best]
         chance = min(openness[dimension], budget)
-        chances[best], chances[rival[best]] = chance, 1 - chance
+        chances[best], chances[replaced[best]] = chance, 1 - chance
         undecided[spans[dimension]] = False
         budget -= chance
         # Systematic sampling: one random point serves all dimensions. Each keeps its stated chance, but the number

@@ -1,4 +1,4 @@
-"""The coach's public face. It holds settings only: every answer is derived from the history it is given."""
+"""The coach's public API. It holds settings only: every answer is derived from the history it is given."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence

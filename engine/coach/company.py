@@ -1,4 +1,4 @@
-"""Learns what a company's teams have in common.
+"""A hierarchical prior: what a company's teams have in common.
 
     a team's effects / its σ = the common effects + its own
 
@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.coach.evidence import Arms, Season, gather
-from engine.coach.model import likeliest_sharpness
+from engine.coach.model import fit_inv_sigma
 from engine.coach.prior import EFFECT_VARIANCE, Prior
 from engine.coach.records import Floats, Round
-from engine.coach.scores import FLAT, prepare, trend_kernel
+from engine.coach.scores import LEVEL_VARIANCE, prepare, trend_kernel
 
 # The candidate variances of either part, with their prior chances.
 VARIANCES = EFFECT_VARIANCE / 2 * np.array([1 / 64, 1 / 8, 1 / 2, 1, 2, 4, 16])
@@ -31,15 +31,15 @@ class _Summary:
     """All that the teams' rounds say about the common terms, for each candidate variance of the own part."""
 
     information: Floats  # candidates × terms × terms
-    pulls: Floats  # teams × candidates × terms
-    spreads: Floats  # teams × candidates
-    freedom: Floats  # teams
-    log_volume: Floats  # candidates
+    projections: Floats  # teams × candidates × terms
+    squares: Floats  # teams × candidates
+    dof: Floats  # teams: degrees of freedom
+    log_det: Floats  # candidates
 
 
 def learn_prior(arms: Arms, histories: Iterable[Sequence[Round]]) -> Prior:
     summary = _summarise(arms, histories)
-    if not len(summary.freedom):
+    if not len(summary.dof):
         return Prior()
     fits = [_fit(arms, summary, own, common) for own in range(len(VARIANCES)) for common in range(len(VARIANCES))]
     log_chances, means, variances = (np.array(part) for part in zip(*fits, strict=True))
@@ -50,13 +50,13 @@ def learn_prior(arms: Arms, histories: Iterable[Sequence[Round]]) -> Prior:
     effects: dict[str, dict[str, tuple[float, float]]] = {}
     for (name, value), arm in arms.index.items():
         effects.setdefault(name, {})[value] = (float(mean[arm]), float(variance[arm]))
-    return Prior(effects, len(summary.freedom))
+    return Prior(effects, len(summary.dof))
 
 
 def _summarise(arms: Arms, histories: Iterable[Sequence[Round]]) -> _Summary:
     terms = arms.count + len(CURVE_VARIANCES)
-    information, log_volume = np.zeros((len(VARIANCES), terms, terms)), np.zeros(len(VARIANCES))
-    pulls, spreads, freedom = [], [], []
+    information, log_det = np.zeros((len(VARIANCES), terms, terms)), np.zeros(len(VARIANCES))
+    projections, squares, dof = [], [], []
     for history in histories:
         evidence = gather(arms, [Season(history)])
         scores = prepare(evidence)
@@ -65,32 +65,32 @@ def _summarise(arms: Arms, histories: Iterable[Sequence[Round]]) -> _Summary:
         practice, progress = evidence.practice, evidence.progress
         kernels = VARIANCES[:, None, None] * (practice @ practice.T)
         kernels += EFFECT_VARIANCE * evidence.retired @ evidence.retired.T
-        kernels += FLAT + OWN_TREND * trend_kernel(progress) + np.eye(len(practice))
+        kernels += LEVEL_VARIANCE + OWN_TREND * trend_kernel(progress) + np.eye(len(practice))
         precisions = np.linalg.inv(kernels)
         design = np.column_stack([practice, progress, 1 - np.exp(-4 * progress)])
-        pulled = precisions @ scores.values
+        weighted = precisions @ scores.values
         information += design.T @ precisions @ design
-        log_volume += np.linalg.slogdet(kernels)[1]
-        pulls.append(pulled @ design)
-        spreads.append(pulled @ scores.values)
-        freedom.append(scores.freedom)
-    return _Summary(information, np.array(pulls), np.array(spreads), np.array(freedom, dtype=float), log_volume)
+        log_det += np.linalg.slogdet(kernels)[1]
+        projections.append(weighted @ design)
+        squares.append(weighted @ scores.values)
+        dof.append(scores.dof)
+    return _Summary(information, np.array(projections), np.array(squares), np.array(dof, dtype=float), log_det)
 
 
 def _fit(arms: Arms, summary: _Summary, own: int, common: int) -> tuple[float, Floats, Floats]:
     """For one pair of candidate variances: its log chance, and the mean and variance of a new team's effects."""
-    pulls, spreads = summary.pulls[:, own], summary.spreads[:, own]
+    projections, squares = summary.projections[:, own], summary.squares[:, own]
     prior = np.append(np.full(arms.count, VARIANCES[common]), CURVE_VARIANCES)
     information = summary.information[own] + np.diag(1 / prior)
     covariance = np.linalg.inv(information)
     mean = np.zeros(len(prior))
     for _ in range(8):  # each team's 1/σ and the common effects, in turn
-        sharpness = likeliest_sharpness(spreads, pulls @ mean, summary.freedom)
-        pull = sharpness @ pulls
-        mean = covariance @ pull
-    log_chance = np.log(CHANCES[own] * CHANCES[common]) + summary.freedom @ np.log(sharpness)
-    log_chance += 0.5 * (pull @ mean - spreads @ sharpness**2)
-    log_chance -= 0.5 * (summary.log_volume[own] + np.linalg.slogdet(information)[1] + np.log(prior).sum())
+        inv_sigma = fit_inv_sigma(squares, projections @ mean, summary.dof)
+        projection = inv_sigma @ projections
+        mean = covariance @ projection
+    log_chance = np.log(CHANCES[own] * CHANCES[common]) + summary.dof @ np.log(inv_sigma)
+    log_chance += 0.5 * (projection @ mean - squares @ inv_sigma**2)
+    log_chance -= 0.5 * (summary.log_det[own] + np.linalg.slogdet(information)[1] + np.log(prior).sum())
 
     # Only differences within a dimension matter; its values' shared uncertainty belongs to the team's level.
     variance = np.full(arms.count, VARIANCES[own])

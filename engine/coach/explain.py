@@ -1,4 +1,4 @@
-"""What the coach can honestly say: why it made a change, and what has worked so far."""
+"""The reason for each change, and the recommendation so far."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from engine.coach.model import Belief
 from engine.coach.records import Effect, Floats, Reason, Recommendation
 from engine.coach.situation import Situation
 
-NOTABLE = 0.05  # in standard deviations of the noise: a smaller difference is no reason for anything
+MIN_DIFFERENCE = 0.05  # in standard deviations of the noise: a smaller difference is no reason for anything
 DRAWS = 2000
 # A clear winner was practised at least twice, is very likely the best, and leads by enough to matter.
 CLEAR_ROUNDS = 2
@@ -21,7 +21,7 @@ def reason_for(situation: Situation, dimension: int, new: int) -> Reason:
     if old is None:
         return "forced"
     means, tried = situation.belief.mean, situation.evidence.tried
-    if means[new] - means[old] <= NOTABLE:
+    if means[new] - means[old] <= MIN_DIFFERENCE:
         return "exploring" if tried[new] else "untried"
     span = situation.arms.spans[dimension]
     typical = means[span].mean()
@@ -39,7 +39,7 @@ def recommend(situation: Situation) -> Recommendation:
     belief, tried = situation.belief, situation.evidence.tried
     unit = belief.scores.unit or _guess_unit(situation)
     sampler = _Sampler(belief)
-    parts = belief.offset / belief.sharpness[:, :, None] + belief.slope[:, None]
+    parts = belief.offset / belief.inv_sigma[:, :, None] + belief.slope[:, None]
     means = np.einsum("al,alt->t", belief.chances, parts)
     recommendation = Recommendation({}, {}, {})
     for dimension, span in zip(situation.arms.dimensions, situation.arms.spans, strict=True):
@@ -50,16 +50,8 @@ def recommend(situation: Situation) -> Recommendation:
         best = int((allowed & (mean >= mean[allowed].max() - 1e-6)).argmax())
         recommendation.structure[dimension.name] = dimension.values[best]
         recommendation.clear[dimension.name] = _is_clear(belief, mean[allowed], chance[best], tried[span][best])
-        recommendation.effects[dimension.name] = {
-            value: Effect(
-                float(mean[i]) * unit,
-                float(low[i]) * unit,
-                float(high[i]) * unit,
-                float(chance[i]),
-                int(tried[span][i]),
-            )
-            for i, value in enumerate(dimension.values)
-        }
+        columns = (column.tolist() for column in (mean * unit, low * unit, high * unit, chance, tried[span]))
+        recommendation.effects[dimension.name] = dict(zip(dimension.values, map(Effect, *columns), strict=True))
     return recommendation
 
 
@@ -79,24 +71,25 @@ def _guess_unit(situation: Situation) -> float:
 
 
 class _Sampler:
-    """Draws effects from the posterior, in multiples of its unit. The seed is fixed: this is only an integral."""
+    """Monte Carlo draws of effects from the posterior, in multiples of its unit. The seed is fixed."""
 
     def __init__(self, belief: Belief) -> None:
         self._belief = belief
         self._rng = np.random.default_rng(0)
         edges = np.cumsum(belief.chances)
         parts = np.searchsorted(edges, (np.arange(DRAWS) + 0.5) / DRAWS)
-        self._accounts, self._likenesses = np.divmod(parts, belief.chances.shape[1])
-        self._noise = 1 / belief.sharpness.ravel()[parts]
+        self._hypotheses, self._similarities = np.divmod(parts, belief.chances.shape[1])
+        self._noise = 1 / belief.inv_sigma.ravel()[parts]
         if belief.scores.unit:
-            freedom = belief.freedom.ravel()[parts].round(3)
-            self._noise *= np.sqrt(freedom / self._rng.chisquare(freedom))
+            dof = belief.dof.ravel()[parts].round(3)
+            self._noise *= np.sqrt(dof / self._rng.chisquare(dof))
 
     def draw(self, span: slice) -> Floats:
         """Draws × the values of one dimension."""
-        belief, accounts = self._belief, self._accounts
+        belief, hypotheses = self._belief, self._hypotheses
         roots = np.linalg.cholesky(belief.covariances[:, span, span])
-        luck = self._rng.standard_normal((DRAWS, span.stop - span.start))
-        in_noise = belief.offset[accounts, self._likenesses, span] + np.einsum("dij,dj->di", roots[accounts], luck)
-        draws: Floats = belief.slope[accounts, span] + in_noise * self._noise[:, None]
+        normals = self._rng.standard_normal((DRAWS, span.stop - span.start))
+        deviations = np.einsum("dij,dj->di", roots[hypotheses], normals)
+        in_noise = belief.offset[hypotheses, self._similarities, span] + deviations
+        draws: Floats = belief.slope[hypotheses, span] + in_noise * self._noise[:, None]
         return draws

@@ -1,4 +1,4 @@
-"""One Bayesian regression over all values, averaged over several accounts of how the team behaves.
+"""One Bayesian regression over all values, with Bayesian model averaging over hypotheses of how the team behaves.
 
     reward / σ = the team's level + the effects of the values it practised + N(0, 1)
 
@@ -14,14 +14,14 @@ import numpy as np
 from engine.coach.evidence import Arms, Evidence
 from engine.coach.prior import EFFECT_VARIANCE, Prior
 from engine.coach.records import Floats
-from engine.coach.scores import FLAT, Scores, prepare, trend_kernel
+from engine.coach.scores import LEVEL_VARIANCE, Scores, prepare, trend_kernel
 
-# In the last accounts one dimension matters far more than the rest. Beyond five dimensions, they share accounts.
-STANDOUTS = 5
-STANDOUT_SIZE = 30.0
-# Each account: how large effects are (a multiple of their prior variance), whether the team's level moves,
-# how much of an effect lasts from one round to the next, and the account's prior chance.
-SIZE, TREND, LASTING, CHANCE = np.array(
+# In the last hypotheses one dimension dominates. Beyond five dimensions, they share hypotheses.
+DOMINANT = 5
+DOMINANT_SIZE = 30.0
+# Each hypothesis: how large effects are (a multiple of their prior variance), whether the team's level moves,
+# how much of an effect lasts from one round to the next, and its prior probability.
+SIZE, TREND, PERSISTENCE, CHANCE = np.array(
     [
         (0.02, 0, 1.00, 0.07),
         (0.02, 1, 1.00, 0.05),
@@ -31,37 +31,36 @@ SIZE, TREND, LASTING, CHANCE = np.array(
         (4.00, 0, 1.00, 0.15),
         (4.00, 1, 1.00, 0.05),
         (40.0, 1, 1.00, 0.02),
-        *[(0.20, 0, 1.00, 0.01)] * STANDOUTS,
+        *[(0.20, 0, 1.00, 0.01)] * DOMINANT,
     ]
 ).T
 # A team may be like the others in its company, unrelated to them, or their opposite.
-LIKENESS, LIKENESS_CHANCE = np.array([(1.0, 0.8), (0.0, 0.1), (-1.0, 0.1)]).T
+SIMILARITY, SIMILARITY_CHANCE = np.array([(1.0, 0.8), (0.0, 0.1), (-1.0, 0.1)]).T
 
 
 @dataclass(frozen=True)
 class Belief:
     """The posterior for the coming round, in units of σ. Its terms are each arm's effect, then the team's level.
 
-    It is a mixture over accounts × likenesses. Given 1/σ = λ, each part is normal with mean `offset` + λ `slope`.
+    It is a mixture over hypotheses × similarities. Given 1/σ = λ, each part is normal with mean `offset` + λ `slope`.
     """
 
-    chances: Floats  # accounts × likenesses
-    sharpness: Floats  # accounts × likenesses: the most likely λ
-    freedom: Floats  # accounts × likenesses: λ² is about χ² with these degrees of freedom, scaled
-    offset: Floats  # accounts × likenesses × terms
-    slope: Floats  # accounts × terms
-    covariances: Floats  # accounts × terms × terms
+    chances: Floats  # hypotheses × similarities
+    inv_sigma: Floats  # hypotheses × similarities: the most likely λ
+    dof: Floats  # hypotheses × similarities: λ² is about χ² with these degrees of freedom, scaled
+    offset: Floats  # hypotheses × similarities × terms
+    slope: Floats  # hypotheses × terms
+    covariances: Floats  # hypotheses × terms × terms
     scores: Scores  # λ is in their unit
 
     @cached_property
     def _means(self) -> Floats:
-        expected_sharpness = self.sharpness * (1 - 0.25 / self.freedom)
-        return self.offset + expected_sharpness[:, :, None] * self.slope[:, None]
+        mean_inv_sigma = self.inv_sigma * (1 - 0.25 / self.dof)
+        return self.offset + mean_inv_sigma[:, :, None] * self.slope[:, None]
 
     @cached_property
     def mean(self) -> Floats:
-        mean: Floats = self.chances.ravel() @ self._means.reshape(self.chances.size, -1)
-        return mean
+        return self.chances.ravel() @ self._means.reshape(self.chances.size, -1)
 
     @cached_property
     def covariance(self) -> Floats:
@@ -76,48 +75,47 @@ def infer(arms: Arms, evidence: Evidence, prior: Prior) -> Belief:
     scores = prepare(evidence)
     practice, count = evidence.practice, arms.count
     means, usual = prior.over(arms)
-    variances = np.outer(SIZE, usual)  # accounts × arms
-    variances[arms.owner % STANDOUTS - STANDOUTS, range(count)] = STANDOUT_SIZE * usual
+    variances = np.outer(SIZE, usual)  # hypotheses × arms
+    variances[arms.owner % DOMINANT - DOMINANT, range(count)] = DOMINANT_SIZE * usual
     scaled = practice * variances[:, None]
 
-    # Accounts × rounds: how far the effects at work in each round still hold in the coming one.
-    fading = LASTING[:, None] ** evidence.ages
+    # Hypotheses × rounds: how far the effects at work in each round still hold in the coming one.
+    fading = PERSISTENCE[:, None] ** evidence.ages
     holding = fading * evidence.weights
     between = np.minimum(fading[:, :, None], fading[:, None]) / np.maximum(fading[:, :, None], fading[:, None])
     between *= np.where(evidence.same_season, 1.0, np.outer(evidence.weights, evidence.weights))
     retired = EFFECT_VARIANCE * evidence.retired @ evidence.retired.T
     overlap = scaled @ practice.T + np.maximum(SIZE, 1)[:, None, None] * retired
     trend = trend_kernel(np.append(evidence.progress, evidence.next_progress))
-    kernels = between * overlap + evidence.same_season * (FLAT + TREND[:, None, None] * trend[:-1, :-1])
+    kernels = between * overlap + evidence.same_season * (LEVEL_VARIANCE + TREND[:, None, None] * trend[:-1, :-1])
     kernels += np.eye(len(practice))
     precisions = np.linalg.inv(kernels)
 
     cross = np.empty((len(SIZE), len(practice), count + 1))  # the covariance of each round with each term
     cross[:, :, :-1] = holding[:, :, None] * scaled
-    cross[:, :, -1] = evidence.current * (FLAT + TREND[:, None] * trend[-1, :-1])
+    cross[:, :, -1] = evidence.current * (LEVEL_VARIANCE + TREND[:, None] * trend[-1, :-1])
     gains = cross.transpose(0, 2, 1) @ precisions
     covariances = -gains @ cross
     covariances[:, range(count), range(count)] += variances
-    covariances[:, -1, -1] += FLAT + TREND * trend[-1, -1]
+    covariances[:, -1, -1] += LEVEL_VARIANCE + TREND * trend[-1, -1]
 
     expected = practice @ means
-    pulled = precisions @ scores.values
-    spread, agreement = (pulled @ scores.values)[:, None], (pulled @ expected)[:, None] * LIKENESS
-    log_chances = np.log(np.outer(CHANCE, LIKENESS_CHANCE)) - 0.5 * np.linalg.slogdet(kernels)[1][:, None]
-    log_chances -= 0.5 * (precisions @ expected @ expected)[:, None] * LIKENESS**2
-    sharpness = freedom = np.ones_like(log_chances)
+    weighted = precisions @ scores.values
+    squares, agreement = (weighted @ scores.values)[:, None], (weighted @ expected)[:, None] * SIMILARITY
+    log_chances = np.log(np.outer(CHANCE, SIMILARITY_CHANCE)) - 0.5 * np.linalg.slogdet(kernels)[1][:, None]
+    log_chances -= 0.5 * (precisions @ expected @ expected)[:, None] * SIMILARITY**2
+    inv_sigma = dof = np.ones_like(log_chances)
     if scores.unit:
-        # Laplace's method in log λ, which is exact but for a constant when there is no company to agree with.
-        sharpness = likeliest_sharpness(spread, agreement, scores.freedom)
-        freedom = (spread * sharpness**2 + scores.freedom) / 2
-        log_chances += scores.freedom * np.log(sharpness) - 0.5 * np.log(freedom)
-        log_chances += agreement * sharpness - 0.5 * spread * sharpness**2
+        # Laplace's method in log λ, which is exact but for a constant when there is no prior from other teams.
+        inv_sigma = fit_inv_sigma(squares, agreement, scores.dof)
+        dof = (squares * inv_sigma**2 + scores.dof) / 2
+        log_chances += scores.dof * np.log(inv_sigma) - 0.5 * np.log(dof)
+        log_chances += agreement * inv_sigma - 0.5 * squares * inv_sigma**2
     chances = np.exp(log_chances - log_chances.max())
-    offset = LIKENESS[:, None] * (np.append(means, 0.0) - gains @ expected)[:, None]
-    return Belief(chances / chances.sum(), sharpness, freedom, offset, gains @ scores.values, covariances, scores)
+    offset = SIMILARITY[:, None] * (np.append(means, 0.0) - gains @ expected)[:, None]
+    return Belief(chances / chances.sum(), inv_sigma, dof, offset, gains @ scores.values, covariances, scores)
 
 
-def likeliest_sharpness(spread: Floats, agreement: Floats, freedom: Floats | int) -> Floats:
-    """The λ that maximises freedom · log λ + agreement · λ − spread · λ² / 2."""
-    sharpness: Floats = (agreement + np.sqrt(agreement**2 + 4 * spread * freedom)) / (2 * spread)
-    return sharpness
+def fit_inv_sigma(squares: Floats, agreement: Floats, dof: Floats | int) -> Floats:
+    """The λ that maximises dof · log λ + agreement · λ − squares · λ² / 2."""
+    return (agreement + np.sqrt(agreement**2 + 4 * squares * dof)) / (2 * squares)

@@ -50,8 +50,7 @@ def _scale(rewards: Floats, score_range: tuple[float, float] | None) -> Floats:
     width = high / 2 - low / 2  # halves cannot overflow
     if width == 0:
         return np.full_like(rewards, 0.5)
-    scaled: Floats = (np.clip(rewards, low, high) / 2 - low / 2) / width
-    return scaled
+    return (np.clip(rewards, low, high) / 2 - low / 2) / width
 
 
 def _sample_chances(situation: Situation, rng: np.random.Generator) -> Floats:

@@ -1,4 +1,4 @@
-"""What a rating owes to the scale, the rater, the ratee and the survey, rather than to the pair itself."""
+"""The parts of a rating that are not the pair's own: overall level, rater and ratee effects, and survey picks."""
 
 from dataclasses import dataclass
 
@@ -24,34 +24,34 @@ class Effects:
     popularity: Floats
     pick_lift: Floats
     expected: Floats  # their sum, for each directed pair
-    doubt: float  # the variance left in a generosity plus a popularity, on average
+    uncertainty: float  # the variance left in a generosity plus a popularity, on average
 
 
 class EffectModel:
     """Random effects over directed pairs: each (first, second), and after them each (second, first).
 
-    `debuts` are the directed pairs that have been rated, and `values` their first ratings. Those set how much people
+    `firsts` are the directed pairs with a rating, and `values` their first ratings. Those set how much people
     differ. Later ratings would mislead, since the pairs that meet again are those who got on.
     """
 
     def __init__(
-        self, first: Ints, second: Ints, picks: tuple[Ints, Ints], seats: int, debuts: Ints, values: Floats
+        self, first: Ints, second: Ints, picks: tuple[Ints, Ints], seats: int, firsts: Ints, values: Floats
     ) -> None:
         self._rater, self._ratee = np.concatenate([first, second]), np.concatenate([second, first])
         self._reverse = np.roll(np.arange(len(self._rater)), len(first))
-        self._seats, self._debuts, self._values = seats, debuts, values
+        self._seats, self._firsts, self._values = seats, firsts, values
         self._picked = np.zeros((len(self._rater), 2))
         if len(picks[0]):
             self._picked[:, 0] = np.isin(pair_key(self._rater, self._ratee), pair_key(*picks))
             self._picked[:, 1] = self._picked[self._reverse, 0]
-        unpicked = values - self._picked[debuts] @ _PICK_LIFT
-        self._shares = _share(unpicked, self._rater[debuts]), _share(unpicked, self._ratee[debuts])
+        unpicked = values - self._picked[firsts] @ _PICK_LIFT
+        self._shares = _share(unpicked, self._rater[firsts]), _share(unpicked, self._ratee[firsts])
 
     def fit_first_ratings(self) -> Effects:
         """A rough fit, which needs no knowledge of noise or drift."""
         precision, score = np.zeros((2, len(self._rater)))
-        precision[self._debuts] = 1 / max(1.0 - sum(self._shares), 0.05)
-        score[self._debuts] = precision[self._debuts] * self._values
+        precision[self._firsts] = 1 / max(1.0 - sum(self._shares), 0.05)
+        score[self._firsts] = precision[self._firsts] * self._values
         return self.fit(precision, np.zeros_like(precision), score)
 
     def fit(self, precision: Floats, coupling: Floats, score: Floats) -> Effects:
@@ -65,11 +65,11 @@ class EffectModel:
         if not len(score):
             return Effects(level, personal[0], personal[1], lift, score, 0.0)
         # Each step divides by no less than the true curvature, so that the sweeps cannot overshoot.
-        stiffness = precision + np.abs(coupling)
-        known = [np.bincount(person, stiffness, self._seats) for person in people]
+        curvature = precision + np.abs(coupling)
+        known = [np.bincount(person, curvature, self._seats) for person in people]
         steps = [share / (1 + share * total) for share, total in zip(self._shares, known, strict=True)]
         level_step = 1 / float(precision.sum() + coupling.sum())
-        lift_step = 1 / (2 * stiffness @ picked + _PICK_PRECISION) if picked.any() else None
+        lift_step = 1 / (2 * curvature @ picked + _PICK_PRECISION) if picked.any() else None
         expected = picked @ lift
 
         def slope() -> Floats:
@@ -85,8 +85,8 @@ class EffectModel:
             if lift_step is not None:
                 change = lift_step * (slope() @ picked - _PICK_PRECISION * (lift - _PICK_LIFT))
                 lift, expected = lift + change, expected + picked @ change
-        doubt = sum(float(step[person[self._debuts]].mean()) for step, person in zip(steps, people, strict=True))
-        return Effects(level, personal[0], personal[1], lift, expected, doubt)
+        uncertainty = sum(float(step[person[self._firsts]].mean()) for step, person in zip(steps, people, strict=True))
+        return Effects(level, personal[0], personal[1], lift, expected, uncertainty)
 
 
 def _share(values: Floats, person: Ints) -> float:

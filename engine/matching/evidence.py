@@ -1,4 +1,4 @@
-"""Ratings arranged by pair, and what they say under given dynamics."""
+"""Ratings arranged by pair, with their likelihood and posterior under given dynamics."""
 
 import math
 from dataclasses import dataclass
@@ -39,21 +39,21 @@ class Evidence:
         self._met = np.maximum(joined[self._first], joined[self._second])
 
         self._directed = np.repeat(np.arange(pairs), np.diff(self._starts)) + pairs * self._side
-        rated, self._debuts = np.unique(self._directed, return_index=True)
-        self._values, self._centre, self._unit = _standardised(ratings["value"][order], self._debuts)
+        rated, self._firsts = np.unique(self._directed, return_index=True)
+        self._values, self._centre, self._unit = _standardised(ratings["value"][order], self._firsts)
         self._model = EffectModel(
-            self._first, self._second, history.picked_pairs(), len(joined), rated, self._values[self._debuts]
+            self._first, self._second, history.picked_pairs(), len(joined), rated, self._values[self._firsts]
         )
         rough = self._model.fit_first_ratings()
-        self._residuals, self._doubt = self._values - rough.expected[self._directed], rough.doubt
+        self._residuals, self._uncertainty = self._values - rough.expected[self._directed], rough.uncertainty
 
     def cost(self, dynamics: Dynamics) -> float:
         """Minus the log-likelihood of the dynamics."""
-        from engine.matching.kalman import surprise_cost
+        from engine.matching.kalman import negative_log_likelihood
 
         pairs = int(np.searchsorted(self._starts[:-1], _MOST_FITTED))
         innovations = self._filter(self._residuals[: self._starts[pairs]], dynamics, pairs)[1]
-        return float(surprise_cost(innovations, self._scale(innovations)))
+        return float(negative_log_likelihood(innovations, self._scale(innovations)))
 
     def posterior(self, dynamics: Dynamics) -> Posterior:
         """Fit the effects to all the ratings, and filter what is left.
@@ -62,22 +62,14 @@ class Evidence:
         direction's effects. That turns the fit into a weighted regression (generalised least squares).
         """
         scale = self._scale(self._filter(self._residuals, dynamics)[1])
-        surprise, variance = self._filter(self._values, dynamics)[1].T
+        innovation, variance = self._filter(self._values, dynamics)[1].T
         out, back = (self._filter(1.0 * (self._side == side), dynamics)[1][:, 0] for side in (0, 1))
-        products = np.array([out * out, back * back, out * back, out * back, out * surprise, back * surprise])
+        products = np.array([out * out, back * back, out * back, out * back, out * innovation, back * innovation])
         by_pair = np.add.reduceat(products / (scale * variance), self._starts[:-1], axis=1)
         effects = self._model.fit(*by_pair.reshape(3, 2 * len(self._first)))
         states = self._filter(self._values - effects.expected[self._directed], dynamics)[0]
-        return Posterior(
-            self._first,
-            self._second,
-            states[:, :2],
-            states[:, 2:4],
-            effects,
-            math.sqrt(scale),
-            self._centre,
-            self._unit,
-        )
+        means, variances, spread = states[:, :2], states[:, 2:4], math.sqrt(scale)
+        return Posterior(self._first, self._second, means, variances, effects, spread, self._centre, self._unit)
 
     def _filter(self, values: Floats, dynamics: Dynamics, pairs: int | None = None) -> tuple[Floats, Floats]:
         from engine.matching.kalman import filter_pairs
@@ -86,17 +78,17 @@ class Evidence:
         return filter_pairs(*rows, self._now, *dynamics.tables(self._now), dynamics.noise, dynamics.reciprocity)
 
     def _scale(self, innovations: Floats) -> float:
-        """The variance of a new pair's preference, judged by first ratings, with two imagined ones as a prior."""
-        surprise, expected = innovations[self._debuts[self._debuts < len(innovations)]].T
-        return (float(((surprise**2 + self._doubt) / expected).sum()) + 2 * 0.7) / (len(expected) + 2)
+        """The variance of a new pair's preference, judged by first ratings, with two pseudo-observations as a prior."""
+        innovation, expected = innovations[self._firsts[self._firsts < len(innovations)]].T
+        return (float(((innovation**2 + self._uncertainty) / expected).sum()) + 2 * 0.7) / (len(expected) + 2)
 
 
-def _standardised(value: Floats, debuts: Ints) -> tuple[Floats, float, float]:
+def _standardised(value: Floats, firsts: Ints) -> tuple[Floats, float, float]:
     """The ratings in standard deviations of the first ratings, with that centre and unit."""
     largest = float(np.abs(value).max(initial=0.0))
     if largest == 0:
         return value, 0.0, 1.0
     value = value / largest  # so that squares neither overflow nor vanish
-    centre = float(value[debuts].mean())
-    unit = next((spread for spread in (float(value[debuts].std()), float(value.std())) if spread > 1e-13), 1.0)
+    centre = float(value[firsts].mean())
+    unit = next((spread for spread in (float(value[firsts].std()), float(value.std())) if spread > 1e-13), 1.0)
     return (value - centre) / unit, centre * largest, unit * largest

@@ -2,13 +2,13 @@
 
 import math
 
-import numba
 import numpy as np
 
 from engine.matching.history import Floats, Ints
+from engine.matching.solver.compiled import jit
 
 
-@numba.njit(cache=True, nogil=True)
+@jit
 def filter_pairs(
     starts: Ints,
     met: Ints,
@@ -45,23 +45,23 @@ def filter_pairs(
             if row == end:
                 break
             if side[row] == 0:
-                surprise, expected, with_a, with_b = value[row] - mean_a, var_a + noise, var_a, cov
+                innovation, expected, with_a, with_b = value[row] - mean_a, var_a + noise, var_a, cov
             else:
-                surprise, expected, with_a, with_b = value[row] - mean_b, var_b + noise, cov, var_b
+                innovation, expected, with_a, with_b = value[row] - mean_b, var_b + noise, cov, var_b
             gain_a, gain_b = with_a / expected, with_b / expected
-            mean_a, mean_b = mean_a + gain_a * surprise, mean_b + gain_b * surprise
+            mean_a, mean_b = mean_a + gain_a * innovation, mean_b + gain_b * innovation
             var_a, var_b, cov = var_a - gain_a * with_a, var_b - gain_b * with_b, cov - gain_a * with_b
-            innovations[row, 0], innovations[row, 1] = surprise, expected
+            innovations[row, 0], innovations[row, 1] = innovation, expected
         states[pair, 0], states[pair, 1] = mean_a, mean_b
         states[pair, 2], states[pair, 3], states[pair, 4] = var_a, var_b, cov
     return states, innovations
 
 
-@numba.njit(cache=True, nogil=True)
-def surprise_cost(innovations: Floats, scale: float) -> float:
+@jit
+def negative_log_likelihood(innovations: Floats, scale: float) -> float:
     """Minus the log-likelihood of the innovations, when their expected variances are in units of `scale`.
 
-    The tails are Student's, with 8 degrees of freedom, so that one slip of the finger does not set the noise.
+    The tails are Student's, with 8 degrees of freedom, so that one mistaken rating does not set the noise.
     """
     cost = 0.0
     for row in range(len(innovations)):

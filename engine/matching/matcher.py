@@ -1,4 +1,4 @@
-"""Form teams, hear how they went, and form better ones."""
+"""The matcher's public API: assign teams, observe ratings, and repeat."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -6,7 +6,6 @@ from typing import Generic
 
 import numpy as np
 
-from engine.matching import strategies
 from engine.matching.beliefs import Beliefs, Learner
 from engine.matching.history import Floats, History
 from engine.matching.placement import Bonus, Groups, Person, Placement, Spread, require_known
@@ -14,6 +13,7 @@ from engine.matching.residuals import ResidualLearner
 from engine.matching.solver import Infeasible, partition, team_sizes
 from engine.matching.solver.inputs import Sizes
 from engine.matching.solver.sizes import whole_number
+from engine.matching.strategies import STRATEGIES, auto_scores, random_scores, thompson_scores, ucb_scores
 
 _ESTIMATORS = ("likelihood", "residuals")
 _TIE_BREAK = 1e-6
@@ -43,8 +43,8 @@ class Matcher(Generic[Person]):
         *,
         estimator: str = "likelihood",
     ) -> None:
-        if strategy not in strategies.STRATEGIES:
-            raise ValueError(f"strategy must be one of {', '.join(strategies.STRATEGIES)}, not {strategy!r}.")
+        if strategy not in STRATEGIES:
+            raise ValueError(f"strategy must be one of {', '.join(STRATEGIES)}, not {strategy!r}.")
         if estimator not in _ESTIMATORS:
             raise ValueError(f"estimator must be one of {', '.join(_ESTIMATORS)}, not {estimator!r}.")
         if not 0 <= beta < math.inf:
@@ -75,12 +75,12 @@ class Matcher(Generic[Person]):
 
     def remove(self, person: Person) -> None:
         """Take someone out for good. To leave them out of one period, use `among`."""
-        self._vacate(person)
+        self._count_departure(person)
         del self._seats[person]
 
     def reset(self, person: Person) -> None:
         """A newcomer takes this place: what the person thought of others, and others of them, no longer applies."""
-        self._vacate(person)
+        self._count_departure(person)
         self._seats[person] = self._history.new_seat()
 
     def survey(self, picks: Mapping[Person, Iterable[Person]]) -> None:
@@ -168,27 +168,28 @@ class Matcher(Generic[Person]):
                 repeat_cost=repeat_cost * (2 if objective == "sum" else 1),  # the sum counts both of the pair
             )
         except Infeasible as error:
-            raise placement.named(error) from None
+            error.names = placement.people
+            raise
         per_team = isinstance(min_size, Iterable) or isinstance(max_size, Iterable)
         return [team for team in placement.teams(result.labels, teams) if team or per_team]
 
     def _scores(self, people: list[Person], teams: int, rng: np.random.Generator) -> Floats:
         if self._strategy == "random":
-            return strategies.random_scores(len(people), rng)
+            return random_scores(len(people), rng)
         beliefs = self.beliefs(people)
         if self._strategy == "thompson":
-            return strategies.thompson_scores(beliefs, rng)
+            return thompson_scores(beliefs, rng)
         if self._strategy == "ucb":
-            scores = strategies.ucb_scores(beliefs, self._beta)
+            scores = ucb_scores(beliefs, self._beta)
         else:
             periods_left = max(self._periods - self.period - 1, 0)
-            scores = strategies.auto_scores(beliefs, periods_left, self._history.turnover, len(people) / max(teams, 1))
+            scores = auto_scores(beliefs, periods_left, self._history.turnover, len(people) / max(teams, 1))
         del beliefs  # 400 MB in the largest pool
         # Otherwise equal choices, such as all of the first period's, would follow the order of the list.
         scores += _TIE_BREAK * rng.random(scores.shape, np.float32)
         return scores
 
-    def _vacate(self, person: Person) -> None:
+    def _count_departure(self, person: Person) -> None:
         require_known([person], self._seats)
         self._history.departures += self._history.joined[self._seats[person]] < self.period
 

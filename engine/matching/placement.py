@@ -1,28 +1,18 @@
 """Translates between people and the row numbers that the solver works with."""
 
-from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.matching.history import Floats, Ints
-from engine.matching.solver import Infeasible
 from engine.matching.solver.inputs import MAX_PEOPLE
 
 Person = TypeVar("Person", bound=Hashable)
 Groups = Iterable[Iterable[Person]]
 Spread = Mapping[Person, Hashable] | Mapping[str, Mapping[Person, Hashable]]
 Bonus = ArrayLike | Callable[[Person, Person], float]
-
-
-class NamedInfeasible(Infeasible):
-    """Names people, where the solver could only number them."""
-
-    names: Sequence[Hashable] | None = None
-
-    def describe(self, names: Sequence[Hashable] | None = None) -> str:
-        return super().describe(self.names if names is None else names)
 
 
 def require_known(people: Iterable[Person], known: Container[Person]) -> list[Person]:
@@ -75,8 +65,3 @@ class Placement(Generic[Person]):
         for person, label in zip(self.people, labels.tolist(), strict=True):
             teams[label].append(person)
         return teams
-
-    def named(self, error: Infeasible) -> Infeasible:
-        named = NamedInfeasible(error.constraints, error.proven)
-        named.names = self.people
-        return named

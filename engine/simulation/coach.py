@@ -1,4 +1,4 @@
-"""Plays seasons with simulated teams, so that every policy meets the same teams with the same luck."""
+"""Plays seasons with simulated teams, with common random numbers for all policies."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -22,17 +22,10 @@ ARMS = Arms(DIMENSIONS)
 BEARABLE_CHANGES = 2
 OVERLOAD_COST = 0.3
 OVERLOAD_FOLLOWING = 0.8
-WILD_SCORE = 100.0
+OUTLIER = 100.0
 
-
-def _every_structure() -> Floats:
-    """One row of arm indicators for each structure, the baseline first."""
-    grids = np.meshgrid(*(np.arange(span.start, span.stop) for span in ARMS.spans), indexing="ij")
-    rows: Floats = np.eye(ARMS.count)[np.stack([grid.ravel() for grid in grids])].sum(axis=0)
-    return rows
-
-
-_STRUCTURES = _every_structure()
+# One row of arm indicators for each structure, the baseline first.
+_STRUCTURES = np.eye(ARMS.count)[list(product(*(range(span.start, span.stop) for span in ARMS.spans)))].sum(axis=1)
 
 
 @dataclass(frozen=True)
@@ -75,7 +68,7 @@ WORLDS = {
 
 
 class Team:
-    """One team's season. Its luck is drawn up front, so that every policy meets the same team with the same luck."""
+    """One team's season. Its noise is drawn up front, so that all policies have common random numbers."""
 
     def __init__(self, world: World, rounds: int, rng: np.random.Generator, common: Floats | None = None) -> None:
         self.world, self.rounds = world, rounds
@@ -87,10 +80,10 @@ class Team:
             effects.append(np.sqrt(1 - world.drift) * effects[-1] + np.sqrt(world.drift) * fresh)
         self.effects = world.effect * np.array(effects)  # rounds × arms
         self._levels = rng.normal(4.8, 1.5) + world.practice * np.arange(rounds + 1) / rounds
-        self._following_luck = rng.random((rounds + 1, len(DIMENSIONS)))
+        self._following_draws = rng.random((rounds + 1, len(DIMENSIONS)))
         self._noise = rng.standard_t(2, rounds + 1) if world.heavy_tails else rng.normal(size=rounds + 1)
         if world.wild_score:
-            self._noise[rng.integers(rounds + 1)] += rng.choice([-WILD_SCORE, WILD_SCORE])
+            self._noise[rng.integers(rounds + 1)] += rng.choice([-OUTLIER, OUTLIER])
         self._pairs = np.zeros((ARMS.count, ARMS.count))
         if world.interaction:
             for first, second in combinations(ARMS.spans, 2):
@@ -107,7 +100,7 @@ class Team:
         changed = np.not_equal(asked, self._asked)
         excess = max(0, int(changed.sum()) - BEARABLE_CHANGES) if self.world.overload else 0
         self._following *= OVERLOAD_FOLLOWING**excess
-        taken_up = changed & (self._following_luck[number] < self._following)
+        taken_up = changed & (self._following_draws[number] < self._following)
         self._asked, self._practised = asked, np.where(taken_up, asked, self._practised).tolist()
         worth = self._worth(self._practised, number) - OVERLOAD_COST * excess
         self.gains.append(worth - self._worth([span.start for span in ARMS.spans], number))

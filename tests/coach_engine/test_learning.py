@@ -42,8 +42,8 @@ def test_the_likenesses_are_weighed_as_by_brute_force_integration():
     precision = np.linalg.inv(0.2 * evidence.practice @ evidence.practice.T + 1e6 + np.eye(6))
     sharpness = np.geomspace(0.01, 100, 2000)
     exact = []
-    for likeness, chance in zip(model.LIKENESS, model.LIKENESS_CHANCE, strict=True):
-        errors = np.outer(sharpness, belief.scores.values) - likeness * evidence.practice @ means
+    for similarity, chance in zip(model.SIMILARITY, model.SIMILARITY_CHANCE, strict=True):
+        errors = np.outer(sharpness, belief.scores.values) - similarity * evidence.practice @ means
         exact.append(chance * (sharpness**5 * np.exp(-0.5 * ((errors @ precision) * errors).sum(axis=1))).sum())
     found = belief.chances[np.flatnonzero((model.SIZE == 1) & (model.TREND == 0))[0]]
     assert found / found.sum() == pytest.approx(np.array(exact) / sum(exact), rel=0.03)

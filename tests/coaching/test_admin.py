@@ -29,6 +29,7 @@ def test_a_dimension_added_in_mid_season_is_coached(stage, team, admin, season, 
     assert "no rule for this any more" in team.transcript()
 
 
+@pytest.mark.usefixtures("real_charts")
 def test_removing_keeps_the_history_and_tells_the_team(stage, team, admin, season):
     admin.command(team, "/robot pin hierarchy centralized")
     play(admin, team, 5)
@@ -131,6 +132,7 @@ def test_a_team_follows_the_workspace_except_where_it_chose(stage, team, ana, ad
     assert "Add up" in status
 
 
+@pytest.mark.usefixtures("real_charts")
 def test_peoples_text_stays_text(stage, slack, team, admin):
     admin.command(team, "/robot dimensions add")
     admin.submit(

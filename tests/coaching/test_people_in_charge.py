@@ -121,9 +121,8 @@ def test_when_the_manager_leaves_the_starter_chooses(team, ana, ben):
     assert f"{ana.mention} decides" in team.posts[-1].text
 
 
-def test_a_chart_that_cannot_be_uploaded_holds_up_no_round(stage, slack, team, ana, proposal, monkeypatch):
+def test_a_chart_that_cannot_be_uploaded_holds_up_no_round(stage, slack, team, ana, proposal):
     stage.expects_errors = True
-    monkeypatch.setattr("bot.coaching.chart.draw_season", lambda *_: b"png")
     slack.faults.server_error("files.getUploadURLExternal", times=100)
     ana.command(team, "/robot report")
     play(ana, team, 6)

@@ -73,6 +73,7 @@ def test_the_coach_learns_how_far_changes_were_followed(stage, acme, team, ana, 
     assert learner(stage, acme, team).history[1].followed == pytest.approx(1 / 6)
 
 
+@pytest.mark.usefixtures("real_charts")
 def test_the_last_rounds_votes_reach_the_report(stage, team, ana, ben, cy):
     ana.command(team, "/robot start rounds=1")
     for rating in ("2", "4"):

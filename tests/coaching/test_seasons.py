@@ -10,6 +10,7 @@ DIMENSIONS = dimensions_of(Workspace())
 BASELINE = {dimension.name: dimension.baseline.name for dimension in DIMENSIONS}
 
 
+@pytest.mark.usefixtures("real_charts")
 @pytest.mark.parametrize("policy", ["adaptive", "dreamteam", "bandit"])
 def test_each_post_says_exactly_what_changed(stage, slack, team, ana, policy):
     ana.command(team, f"/robot start policy={policy}")
@@ -199,6 +200,7 @@ def test_settings_saved_between_seasons_are_for_the_next(stage, team, ana):
     assert "of 10" in team.posts[-1].text
 
 
+@pytest.mark.usefixtures("real_charts")
 def test_the_report_keeps_small_scores_and_claims_nothing_for_a_pin(team, ana):
     ana.command(team, "/robot start rounds=1")
     ana.command(team, "/robot pin tone informal")

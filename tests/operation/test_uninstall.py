@@ -33,7 +33,7 @@ def reinstall(bot, workspace):
         bot.settings = bot.settings.model_copy(update={"slack_bot_token": workspace.bot_token})
         bot.restart()
     for channel in workspace.channels:
-        channel.seat(workspace.bot)
+        channel.add_member(workspace.bot)
 
 
 def is_installed(bot, workspace):

@@ -95,8 +95,7 @@ def test_the_search_for_a_post_gets_through_at_one_page_a_minute(stage, slack, t
 
 
 @pytest.mark.parametrize("step", ["files.getUploadURLExternal", "upload", "files.completeUploadExternal"])
-def test_a_chart_is_shared_once_whichever_reply_is_lost(stage, slack, team, ana, step, monkeypatch):
-    monkeypatch.setattr("bot.coaching.chart.draw_season", lambda *_: b"picture")  # drawing is slow, and tested apart
+def test_a_chart_is_shared_once_whichever_reply_is_lost(stage, slack, team, ana, step):
     lost = slack.faults.lose_reply(step)
     ana.command(team, "/robot start rounds=2")
     play(ana, team, 5, 6, 7)

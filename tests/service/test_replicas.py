@@ -96,7 +96,8 @@ def test_serve_runs_the_jobs_itself_while_the_broker_is_away(live):
 @pytest.mark.usefixtures("postgresql")
 def test_a_score_is_taken_though_the_connection_kept_for_chat_has_died(stage, team, ana):
     ana.command(team, "/robot start")
-    kept = stage.runtime.database.read_quickly(lambda db: db.scalar(select(func.pg_backend_pid())))
+    with stage.runtime.database.reading() as db:
+        kept = db.scalar(select(func.pg_backend_pid()))
     with stage.runtime.database.writing() as db:
         assert db.scalar(select(func.pg_terminate_backend(kept, 5000)))
     assert ana.say(team, "score: 5").ok

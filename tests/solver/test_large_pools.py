@@ -2,7 +2,12 @@
 
 import importlib.util
 import itertools
+import os
+import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -96,3 +101,16 @@ def test_kernels_run_with_nowhere_to_cache_them(tmp_path, monkeypatch):
     spec.loader.exec_module(module)
     assert module.double(21) == 42
     assert module.double.stats.cache_path is None
+
+
+def test_the_engine_and_the_chart_load_with_no_writable_package_folder_or_home(tmp_path):
+    root, home = Path(__file__).parents[2], tmp_path / "home"
+    shutil.copytree(root / "engine", tmp_path / "engine", ignore=shutil.ignore_patterns("__pycache__"))
+    sources = [path.relative_to(tmp_path) for path in tmp_path.rglob("*.py")]
+    for blocked in (home, *(tmp_path / source.parent / "__pycache__" for source in sources)):
+        blocked.touch()  # a file in the folder's place stops even root
+    modules = [".".join(source.with_suffix("").parts).removesuffix(".__init__") for source in sources]
+    code = f"import bot.coaching.chart, {', '.join(modules)}; print(engine.__file__)"
+    environment = {"HOME": str(home), "PYTHONPATH": os.pathsep.join([str(tmp_path), str(root)])}
+    found = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment, text=True)
+    assert Path(found.strip()).is_relative_to(tmp_path)

@@ -26,7 +26,7 @@ class Associations:
     def fit(self) -> Matrix:
         return np.asarray(self.similarity + 2 * np.sqrt(self.evidence))
 
-    def are_kin(self, one: int, other: int) -> bool:
+    def are_related(self, one: int, other: int) -> bool:
         return bool(self.derived[one, other]) or share_stem(self.words[one], self.words[other])
 
 

@@ -59,8 +59,8 @@ class _Composer:
         rows: list[int] = []
         for size in ANSWER_COUNTS:
             offers = np.flatnonzero((self._sizes == size) & self._fair[rows].all(axis=0))
-            appeal = 2 * self._nearness[rows][:, offers].sum(axis=0) - reuse_cost * self._uses[self._clues[offers]]
-            ranked = offers[np.argsort(-appeal - self._rng.gumbel(size=len(offers)))].tolist()
+            utility = 2 * self._nearness[rows][:, offers].sum(axis=0) - reuse_cost * self._uses[self._clues[offers]]
+            ranked = offers[np.argsort(-utility - self._rng.gumbel(size=len(offers)))].tolist()
             row = next((row for row in ranked if not any(self._overlap(row, other) for other in rows)), None)
             if row is None:
                 break
@@ -69,7 +69,7 @@ class _Composer:
 
     def _overlap(self, row: int, other: int) -> bool:
         words = _words_of([self._groups[row]]), _words_of([self._groups[other]])
-        return any(self._associations.are_kin(one, another) for one, another in product(*words))
+        return any(self._associations.are_related(one, another) for one, another in product(*words))
 
     def _is_new(self, groups: list[Group]) -> bool:
         words = _words_of(groups)

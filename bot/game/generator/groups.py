@@ -15,14 +15,14 @@ _SLIGHT_EVIDENCE = 0.2
 def find_groups(associations: Associations, sizes: list[int]) -> list[Group]:
     """Every clue with its best answers, once for each of `sizes` that it can fill."""
     words, similarity, fit = associations.words, associations.similarity, associations.fit
-    # Either source alone goes astray: vectors by spelling, WordNet by rare senses and stock phrases.
+    # Either source alone is misled: vectors by spelling, WordNet by rare senses and stock phrases.
     agreed = (similarity >= 4.3) & (associations.evidence >= _SLIGHT_EVIDENCE) & (fit >= 6.3)
     convincing = agreed | (similarity >= 7)
     groups: list[Group] = []
     for clue in range(len(words)):
         best: list[int] = []
         for answer in sorted(np.flatnonzero(convincing[clue]).tolist(), key=(-fit[clue]).__getitem__):
-            if not any(associations.are_kin(answer, word) for word in (clue, *best)):
+            if not any(associations.are_related(answer, word) for word in (clue, *best)):
                 best.append(answer)
         # A misfit leaves a gap: whatever ranks below one is likelier still to be another.
         answers = [answer for answer in best[: max(sizes)] if (words[clue], words[answer]) not in associations.misfits]
@@ -35,16 +35,16 @@ def compare_groups(associations: Associations, groups: list[Group]) -> tuple[NDA
     fit = associations.fit
     clues = [clue for clue, _ in groups]
     weakest = np.array([fit[clue, answers].min() for clue, answers in groups])
-    # Players also go by company: how like a word is to the rest of a group, indexed [group, word].
-    company = np.array([associations.similarity[[clue, *answers]].mean(axis=0) for clue, answers in groups])
+    # Players also judge how similar a word is to the rest of a group, indexed [group, word].
+    cohesion = np.array([associations.similarity[[clue, *answers]].mean(axis=0) for clue, answers in groups])
     fair = np.zeros((len(groups), len(groups)), dtype=np.bool_)
     nearness = np.zeros(fair.shape)
     for row, (clue, answers) in enumerate(groups):
         to_rivals = np.ix_(clues, answers)
-        own_company = company[row, answers] * (len(answers) + 1) / len(answers)  # a word is not its own company
+        own_cohesion = cohesion[row, answers] * (len(answers) + 1) / len(answers)  # without the word itself
         fair[row] = (
             (fit[to_rivals] + MARGIN <= np.minimum(fit[clue, answers], weakest[:, None]))
-            & (company[:, answers] + MARGIN <= own_company)
+            & (cohesion[:, answers] + MARGIN <= own_cohesion)
             & (associations.evidence[to_rivals] < _SLIGHT_EVIDENCE)
         ).all(axis=1)
         nearness[row] = fit[to_rivals].mean(axis=1)

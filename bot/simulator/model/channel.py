@@ -167,8 +167,6 @@ class Channel:
         if person.external or person.workspace.app is not self.workspace.app:
             self.team_ids.add(person.team_id)
 
-    seat = add_member  # its former name
-
     def remove_member(self, person: Person) -> None:
         del self.people[person.id], person.conversations[self]
         self.apps = [app for app in self.apps if app.bot is not person]

@@ -15,7 +15,7 @@ from scipy import special
 from bot.errors import Refusal
 from bot.slack.text import clip, count
 from bot.study.analysis.report import Comparison, Condition
-from bot.study.analysis.text import figure, title
+from bot.study.analysis.text import rounded, title
 
 _INK, _BAR = "#1f2933", "#b9d3f0"
 _FILLS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#bbbbbb")
@@ -55,9 +55,9 @@ def _draw_scores(comparison: Comparison, conditions: Sequence[Condition]) -> Fig
         across = place + (np.linspace(-0.25, 0.25, teams) if teams > 1 else 0)
         panel.scatter(across, condition.outcomes, s=14, color=_FILLS[0], alpha=0.75, linewidths=0, zorder=3)
         if condition.sd is not None and teams > 2:
-            reach = special.stdtrit(teams - 1, 0.975) * condition.sd / teams**0.5
-            panel.errorbar(place, mean, reach, color=_INK, capsize=5, linewidth=1.2, zorder=4)
-    names = [f"{clip(c.name, 14)}\n{figure(c.mean)}\n{count(c.teams, 'team')}" for c in conditions]
+            half_width = special.stdtrit(teams - 1, 0.975) * condition.sd / teams**0.5
+            panel.errorbar(place, mean, half_width, color=_INK, capsize=5, linewidth=1.2, zorder=4)
+    names = [f"{clip(c.name, 14)}\n{rounded(c.mean)}\n{count(c.teams, 'team')}" for c in conditions]
     panel.set_xticks(range(len(conditions)), names)
     panel.set_ylabel(comparison.scale.label)
     panel.axhline(0, color=_INK, linewidth=0.8)

@@ -26,7 +26,7 @@ class Scale:
     def outcome(self, trial: Trial) -> float | None:
         mean = fmean(trial.scores)
         if self.kind != "change":
-            return self._placed(trial, mean)
+            return self._rescaled(trial, mean)
         if trial.baseline is None:
             return None
         # Unlike a ratio, this is defined at 0, and a halving weighs as much as a doubling.
@@ -34,9 +34,9 @@ class Scale:
         return (-100 if trial.is_lower_better else 100) * (mean - trial.baseline) / size if size else 0.0
 
     def covariate(self, trial: Trial) -> float | None:
-        return None if trial.baseline is None or self.kind == "change" else self._placed(trial, trial.baseline)
+        return None if trial.baseline is None or self.kind == "change" else self._rescaled(trial, trial.baseline)
 
-    def _placed(self, trial: Trial, score: float) -> float:
+    def _rescaled(self, trial: Trial, score: float) -> float:
         if self.kind == "raw" or not trial.range:
             return score
         share = 100 * (score - trial.range[0]) / (trial.range[1] - trial.range[0])

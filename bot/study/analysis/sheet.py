@@ -50,7 +50,7 @@ class _Sheet:
                 raise Refusal(f"{table.where(header)}: two columns are called {name}. Remove or rename one.")
         self._structure, self._choices = (_prefixed(header, prefix) for prefix in ("structure", "choices"))
         self._rows = [row for row in body(table, header) if self._is_a_round(row, header)]
-        self._seen_or_shipped = self._count_values()
+        self._default_choices = self._count_values()
         numeric = [self._columns.get(name) for name in ("round", "season", "lowest", "highest", measure)]
         first_seen: dict[str, Row] = {}
         for row in self._rows:
@@ -94,9 +94,9 @@ class _Sheet:
     def _season(self, rows: list[Row]) -> dict[str, Any]:
         """The season in the export's JSON format."""
         first, rounds = rows[0], dict[int | None, dict[str, Any]]()
-        about = self._about(first)
+        about = self._season_fields(first)
         for row in rows:
-            if differing := next((key for key, value in self._about(row).items() if value != about[key]), None):
+            if differing := next((key for key, value in self._season_fields(row).items() if value != about[key]), None):
                 raise Refusal(
                     f"{self._table.where(row)}: its {differing} differs from that of row {first.number}, which is the "
                     "same team and season. Correct it, or tell the teams apart in the channel column."
@@ -108,10 +108,10 @@ class _Sheet:
                 self._reading.note(f"{self._table.where(row)} repeats an earlier row, and was counted once.")
             rounds[round_["number"]] = round_
         choices = {name: int(n) for name, column in self._choices.items() if (n := self._numbers.get(first.at(column)))}
-        choices = self._seen_or_shipped | choices
+        choices = self._default_choices | choices
         return about | {"choices": choices, "rounds": sorted(rounds.values(), key=lambda round_: round_["number"])}
 
-    def _about(self, row: Row) -> dict[str, Any]:
+    def _season_fields(self, row: Row) -> dict[str, Any]:
         ends = [self._numbers.get(self._text(row, name)) for name in ("lowest", "highest")]
         study = {
             "id": self._study(row),

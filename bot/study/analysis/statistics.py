@@ -92,7 +92,7 @@ def _test_slopes(group: np.ndarray, x: np.ndarray, y: np.ndarray, error: float, 
 
 
 def standard_error(fit: Ancova, first: str, second: str) -> float:
-    """Of the difference of two adjusted means, which includes the doubt about the slope."""
+    """Of the difference of two adjusted means, which includes the slope's uncertainty."""
     apart = fit.offsets[first] - fit.offsets[second]
     return math.sqrt(fit.residual_variance * (1 / fit.sizes[first] + 1 / fit.sizes[second] + apart**2))
 
@@ -102,12 +102,12 @@ def tukey(fit: Ancova) -> list[Pair]:
     from scipy.stats import studentized_range
 
     shape = (len(fit.sizes), fit.df_within)
-    reach = float(studentized_range.ppf(1 - ALPHA, *shape)) / math.sqrt(2)
+    critical = float(studentized_range.ppf(1 - ALPHA, *shape)) / math.sqrt(2)
     pairs = []
     for second, first in combinations(fit.sizes, 2):
         difference, error = fit.adjusted_means[first] - fit.adjusted_means[second], standard_error(fit, first, second)
         p = float(studentized_range.sf(abs(difference) / error * math.sqrt(2), *shape))
-        pairs.append(Pair(first, second, difference, difference - reach * error, difference + reach * error, p))
+        pairs.append(Pair(first, second, difference, difference - critical * error, difference + critical * error, p))
     return pairs
 
 

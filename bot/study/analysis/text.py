@@ -11,7 +11,7 @@ from bot.study.analysis.statistics import ALPHA, Ancova
 from bot.study.survey import ANSWERS, LEAST_PEOPLE
 
 _TASKS = {"game": "the word game", "own": "teams' own scores", "pulse": "teams' votes"}
-_AGAIN = "Would work together again"
+_WORK_AGAIN = "Would work together again"
 _WITHHELD = f"Totals are shown once the study has ended, where {LEAST_PEOPLE} or more from several teams answered."
 
 
@@ -23,7 +23,7 @@ def in_full(comparison: Comparison) -> str:
     parts = [[title(comparison), "=" * len(title(comparison))], _means(comparison)]
     if fit := comparison.ancova:
         rows = [
-            [f"{p.first} - {p.second}", figure(p.difference), f"{figure(p.low)} to {figure(p.high)}", _p(p.p)]
+            [f"{p.first} - {p.second}", rounded(p.difference), f"{rounded(p.low)} to {rounded(p.high)}", _p(p.p)]
             for p in comparison.tukey
         ]
         parts += [[_test_line(fit)], _table(["Tukey comparison", "Difference", "95% interval", "p"], rows)]
@@ -35,13 +35,13 @@ def in_full(comparison: Comparison) -> str:
 def in_brief(comparison: Comparison) -> list[str]:
     lines = [f"{title(comparison)}. {comparison.scale.label}:"]
     for condition in comparison.conditions:
-        spread = "" if condition.sd is None else f"SD {figure(condition.sd)}, "
-        mean = "no result" if condition.mean is None else figure(condition.mean)
+        spread = "" if condition.sd is None else f"SD {rounded(condition.sd)}, "
+        mean = "no result" if condition.mean is None else rounded(condition.mean)
         lines.append(f"• {condition.name}: {mean} ({spread}{count(condition.teams, 'team')})")
     lines += [verdict(comparison), *([_test_line(comparison.ancova)] if comparison.ancova else [])]
     shown = {name: totals for name, totals in (comparison.work_together_again or {}).items() if totals}
     if shares := [f"{name} {totals['yes']} of {sum(totals.values())}" for name, totals in shown.items()]:
-        lines.append(f"{_AGAIN}: {', '.join(shares)}.")
+        lines.append(f"{_WORK_AGAIN}: {', '.join(shares)}.")
     return lines + comparison.notes
 
 
@@ -68,7 +68,7 @@ def verdict(comparison: Comparison) -> str:
     return f"The conditions differ significantly at the 5% level: {found or 'but no single pair does'}."
 
 
-def figure(value: float | None) -> str:
+def rounded(value: float | None) -> str:
     if value is None:
         return "-"
     is_small = value and not math.isclose(value, 0, abs_tol=1e-12) and abs(value) < 0.01
@@ -91,7 +91,7 @@ def _test_line(fit: Ancova) -> str:
 def _means(comparison: Comparison) -> list[str]:
     adjusted = comparison.ancova.adjusted_means if comparison.ancova else {}
     rows = [
-        [c.name, str(c.teams), str(c.ended_early), *map(figure, (c.baseline_mean, c.mean, c.sd, adjusted.get(c.name)))]
+        [c.name, str(c.teams), str(c.ended_early), *map(rounded, (c.baseline_mean, c.mean, c.sd, adjusted.get(c.name)))]
         for c in comparison.conditions
     ]
     heads = ["Condition", "Teams", "Ended early", "Round 0", "Mean", "SD", "Adjusted mean"]
@@ -100,7 +100,7 @@ def _means(comparison: Comparison) -> list[str]:
 
 def _structures(comparison: Comparison) -> list[str]:
     known = [c for c in comparison.conditions if c.structures_tried is not None]
-    rows = [[c.name, figure(c.structures_tried), figure(c.changes_per_round)] for c in known]
+    rows = [[c.name, rounded(c.structures_tried), rounded(c.changes_per_round)] for c in known]
     return _table(["Condition", "Structures tried per team", "Changes per round"], rows) if rows else []
 
 
@@ -108,7 +108,7 @@ def _entropies(comparison: Comparison) -> list[str]:
     known = [c for c in comparison.conditions if c.final_values]
     dimensions = list(dict.fromkeys(name for condition in known for name in condition.final_values))
     rows = [
-        [name, *(figure(c.final_values[name].entropy if name in c.final_values else None) for c in known)]
+        [name, *(rounded(c.final_values[name].entropy if name in c.final_values else None) for c in known)]
         for name in dimensions
     ]
     if not any(final.entropy is not None for condition in known for final in condition.final_values.values()):
@@ -121,7 +121,7 @@ def _again(comparison: Comparison) -> list[str]:
     if not (totals := comparison.work_together_again):
         return []
     rows = [[name, *(str(given[answer]) for answer in ANSWERS)] for name, given in totals.items() if given]
-    lines = _table([_AGAIN, *ANSWERS.values()], rows) if rows else [f"{_AGAIN}: not shown."]
+    lines = _table([_WORK_AGAIN, *ANSWERS.values()], rows) if rows else [f"{_WORK_AGAIN}: not shown."]
     return lines + ([_WITHHELD] if len(rows) < len(totals) else [])
 
 

@@ -1,4 +1,4 @@
-"""Simulated annealing: which walks to take, how hot, and for how long.
+"""Simulated annealing: the choice of moves, the cooling schedule and the effort.
 
 Effort is counted in units of work, each about a nanosecond in a small pool, so that without a deadline the answer
 does not depend on the clock.
@@ -9,7 +9,6 @@ import math
 from dataclasses import replace
 from functools import cached_property
 from time import monotonic
-from typing import Protocol
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from engine.matching.solver.exchanges import ExchangeWalk
 from engine.matching.solver.problem import Goal, Rules
 from engine.matching.solver.repair import repair
 from engine.matching.solver.sizes import Ints
-from engine.matching.solver.starts import deal, lopsided_sizes
+from engine.matching.solver.starts import deal, unequal_sizes
 from engine.matching.solver.swaps import SwapWalk
 
 LARGE_POOL = 100
@@ -27,18 +26,8 @@ LONGEST_RUN = 64  # times the usual work
 SHORTEST_RUN = 0.002  # seconds; even out of time, that makes better teams than none
 ROUNDING = 100 * TINY
 
-
-class Walk(Protocol):
-    """A random walk over teams. Its rate is how often it steps to worse ones, on a scale of its own."""
-
-    first_rate: float
-    last_rate: float
-    best: Ints
-
-    def restart(self, labels: Ints) -> None: ...
-
-    def advance(self, heat: float, work: int) -> float:
-        """Walk on, and return the rate."""
+# A random walk over teams. `advance` returns its rate: how often it accepts a worse solution, on a scale of its own.
+Walk = SwapWalk | ExchangeWalk
 
 
 class Annealing:
@@ -55,14 +44,14 @@ class Annealing:
             walk.restart(labels)
             walk.advance(1.0, 0)
 
-    def best_from(self, start: Ints, deadline: float, linger: bool) -> Ints:
-        """The best teams found. `start` must keep the rules. To `linger` is to use the time until the deadline."""
+    def best_from(self, start: Ints, deadline: float, use_all_time: bool) -> Ints:
+        """The best teams found. `start` must keep the rules. `use_all_time` runs until the deadline."""
         runs, work = self._usual_effort()
         seconds_per_work = 1e-9 * (1 + self.rules.count / 250)  # large tables do not fit the processor's cache
         best, record, agreeing = start, self.goal.score(start), 0
-        for run in itertools.count() if linger else range(runs):
+        for run in itertools.count() if use_all_time else range(runs):
             effort = work * min(2 ** min(run // runs, 20), LONGEST_RUN)
-            last = linger and 4 * effort * seconds_per_work > deadline - monotonic()
+            last = use_all_time and 4 * effort * seconds_per_work > deadline - monotonic()
             if last:  # one long run does better than a few short ones
                 effort = work * LONGEST_RUN
             labels = self._fresh_start(run, best, last, deadline)
@@ -96,26 +85,26 @@ class Annealing:
             return deal(rules, self.rng)
         if run and (last or run % 4 == 3):
             return self.rng.permutation(best)
-        return deal(rules, self.rng, lopsided_sizes(rules, self.rng))
+        return deal(rules, self.rng, unequal_sizes(rules, self.rng))
 
     def _run(self, run: int, labels: Ints, work: float, deadline: float) -> Ints:
         """Swaps are much the quicker way to good teams; exchanges reach those that swaps cannot."""
         if self.swaps_suffice:
             return self._swap(labels, work, deadline)
-        heat = 0.3 * self.goal.typical_difference * (1.0 if self.goal.worst else self.team_size**0.5)
+        temperature = 0.3 * self.goal.typical_difference * (1.0 if self.goal.worst else self.team_size**0.5)
         if run % 2 == 0 or (self.rules.count >= LARGE_POOL and not self.goal.worst):
             share = 0.5 if self.goal.worst or self.rules.together else 0.7
             labels = self._swap(labels, work * share, deadline, share)
-            work, heat = work * (1 - share), heat / 10
-        return _cool(self._exchanges, labels, heat, work, deadline)
+            work, temperature = work * (1 - share), temperature / 10
+        return _anneal(self._exchanges, labels, temperature, work, deadline)
 
     def _swap(self, labels: Ints, work: float, deadline: float, share: float = 1.0) -> Ints:
-        heat = 0.5 * self._guide.typical_difference * self.team_size**0.5
-        return _cool(self._swaps, labels, heat, work, deadline, share)
+        temperature = 0.5 * self._surrogate.typical_difference * self.team_size**0.5
+        return _anneal(self._swaps, labels, temperature, work, deadline, share)
 
     @cached_property
-    def _guide(self) -> Goal:
-        """The goal as a sum. For the worst pair, that is a sum which low weights dominate."""
+    def _surrogate(self) -> Goal:
+        """A surrogate objective that is a sum. For the worst pair, that is a sum which low weights dominate."""
         goal = self.goal
         if not goal.worst:
             return goal
@@ -132,15 +121,15 @@ class Annealing:
 
     @cached_property
     def _swaps(self) -> SwapWalk:
-        return SwapWalk(self._guide, self.rules, self.rng)
+        return SwapWalk(self._surrogate, self.rules, self.rng)
 
     @cached_property
     def _exchanges(self) -> ExchangeWalk:
         return ExchangeWalk(self.goal, self.rules, self.rng)
 
 
-def _cool(walk: Walk, labels: Ints, heat: float, work: float, deadline: float, share: float = 1.0) -> Ints:
-    """Steer the heat so that the walk's rate falls smoothly, whatever the weights are like; then quench.
+def _anneal(walk: Walk, labels: Ints, temperature: float, work: float, deadline: float, share: float = 1.0) -> Ints:
+    """Adapt the temperature so that the walk's rate falls smoothly, whatever the weights are like; then quench.
 
     It hurries as needed to take at most `share` of the time left.
     """
@@ -150,10 +139,10 @@ def _cool(walk: Walk, labels: Ints, heat: float, work: float, deadline: float, s
     if deadline < math.inf:
         deadline = monotonic() + max((deadline - monotonic()) * share, SHORTEST_RUN)
         allowed = min(full, 1e5)
-    hottest = min(heat * 30, 1.0)
+    ceiling = min(temperature * 30, 1.0)
     for stage in range(stages):
         began = monotonic()
-        rate = walk.advance(heat, int(allowed) + 1)
+        rate = walk.advance(temperature, int(allowed) + 1)
         if deadline < math.inf:
             now = monotonic()
             if now >= deadline:
@@ -163,5 +152,5 @@ def _cool(walk: Walk, labels: Ints, heat: float, work: float, deadline: float, s
             )
         target = walk.first_rate * (walk.last_rate / walk.first_rate) ** (stage / stages)
         step = min(max((target / (rate + 1e-12)) ** 0.2, 0.6), 1.1 if stages > 50 else 1.25)
-        heat = min(heat * (step if stage < 0.95 * stages - 2 else 0.6), hottest)
+        temperature = min(temperature * (step if stage < 0.95 * stages - 2 else 0.6), ceiling)
     return walk.best

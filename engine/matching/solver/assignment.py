@@ -14,7 +14,8 @@ def entries_needed(rules: Rules) -> int:
 
 def any_teams(rules: Rules, deadline: float) -> tuple[Ints | None, bool]:
     """Teams that keep the rules, or None; and whether that is settled."""
-    program, people = Program(), _people_under_rules(rules)
+    program = Program()
+    people = np.array(sorted({person for group in rules.constraints for person in group.people}), dtype=np.int64)
     seated, others = _seating(program, rules, people)
     solution, settled = program.solve(deadline)
     if solution is None:
@@ -38,10 +39,6 @@ def best_by_assignment(goal: Goal, rules: Rules, deadline: float) -> tuple[Ints 
         _all_pairs(program, rules, seated, weights)
     solution, settled = program.solve(deadline)
     return (None, False) if solution is None else (solution[seated].argmax(axis=1), settled)
-
-
-def _people_under_rules(rules: Rules) -> Ints:
-    return np.array(sorted({person for group in rules.constraints for person in group.people}), dtype=np.int64)
 
 
 def _seating(program: Program, rules: Rules, people: Ints) -> tuple[Ints, Ints]:
@@ -81,7 +78,7 @@ def _all_pairs(program: Program, rules: Rules, seated: Ints, weights: np.ndarray
 
 
 def _worst_pairs(program: Program, rules: Rules, seated: Ints, weights: np.ndarray) -> None:
-    """Each team climbs a ladder of the distinct weights, as far as its worst pair. A team with no pair stays off."""
+    """An indicator per team and distinct weight: whether its worst pair is at least that. All 0 without a pair."""
     first, second = np.triu_indices(rules.count, 1)
     levels, level_of = np.unique(weights, return_inverse=True)
     reached = program.variables((len(levels), rules.teams), np.diff(levels, prepend=0.0)[:, None])[..., None]

@@ -8,13 +8,13 @@ import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# The loops allocate nothing, so they need no reference counts (_nrt), which are slow to compile and to run.
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+# Kernels allocate nothing, so they need no reference counts (_nrt), which are slow to compile and to run.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 # Exponential variates by quantile: looking one up is much quicker than a logarithm.
 EXPONENTIALS = -np.log((np.arange(4096) + 0.5) / 4096)
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)  # Knuth's 64-bit generator
-TOP_12_BITS, HALF = np.uint64(52), np.uint64(32)  # shifts: its low bits are not random
+HALF = np.uint64(32)  # a shift: its low bits are not random
 
 # Numba compiles a subroutine again for each kind of integer, and each literal, that it is given.
 signed = cast(Callable[[Any], int], np.int64)
@@ -23,15 +23,19 @@ signed = cast(Callable[[Any], int], np.int64)
 TINY = 1e-13
 
 
-def kernel(function: Function) -> Function:
+def jit(function: Function, **options: Any) -> Function:
     """Compile on first call, and keep the result on disk if there is anywhere to write."""
     try:
-        return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache is writable
-        return cast(Function, numba.njit(**OPTIONS)(function))
+        return cast(Function, numba.njit(nogil=True, **options)(function))
+
+
+def kernel(function: Function) -> Function:
+    return jit(function, **OPTIONS)
 
 
 def subroutine(function: Function) -> Function:
     """A function that only kernels call. Keep it in their file: numba's cache does not notice changes elsewhere."""
-    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    options: dict[str, Any] = OPTIONS | {"nogil": True, "no_cpython_wrapper": True, "forceinline": True}
     return cast(Function, numba.njit(**options)(function))

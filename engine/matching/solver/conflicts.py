@@ -34,6 +34,7 @@ class Infeasible(ValueError):
     def __init__(self, constraints: Sequence[Constraint], proven: bool = True) -> None:
         self.constraints = tuple(constraints)
         self.proven = proven
+        self.names: Sequence[Hashable] | None = None  # set by a caller that knows them
         super().__init__(self.constraints, proven)
 
     def __str__(self) -> str:
@@ -41,6 +42,7 @@ class Infeasible(ValueError):
 
     def describe(self, names: Sequence[Hashable] | None = None) -> str:
         """The message, with `names[i]` in place of "person i"."""
+        names = self.names if names is None else names
         parts = [constraint.describe(names) for constraint in self.constraints[:MOST_LISTED]]
         if len(self.constraints) > MOST_LISTED:
             parts.append(f"and {len(self.constraints) - MOST_LISTED} more")

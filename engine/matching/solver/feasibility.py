@@ -17,20 +17,20 @@ from engine.matching.solver.starts import deal
 QUICK_TRIES = 6
 LONG_TRIES_TIMES_PEOPLE = 100_000  # a try's work grows with the pool
 SMALL_PROGRAM, LARGE_PROGRAM = 3_000, 100_000  # entries
-PATIENCE = 5.0  # seconds for HiGHS, which could otherwise spend hours on a question of this kind
+HIGHS_SECONDS = 5.0  # HiGHS could otherwise spend hours on a question of this kind
 
 
-def feasible_teams(goal: Goal, rules: Rules, rng: np.random.Generator, deadline: float, insist: bool) -> Ints:
-    """Teams that keep the rules. With `insist`, HiGHS may take until the deadline to settle the question."""
+def feasible_teams(goal: Goal, rules: Rules, rng: np.random.Generator, deadline: float, exact: bool) -> Ints:
+    """Teams that keep the rules. With `exact`, HiGHS may take until the deadline to settle the question."""
     if rules.only_sizes:
         return deal(rules, rng)
-    if _plain_conflict(rules):
+    if _counting_conflict(rules):
         raise explain(rules, deadline)
     labels = repair(goal, rules, rng, QUICK_TRIES, deadline)
     if not (broken := rules.broken_by(labels)):
         return labels
-    soon = _part_of(deadline, 0.25, PATIENCE / 4)
-    for part in (*_surroundings(rules, broken), rules):
+    soon = _part_of(deadline, 0.25, HIGHS_SECONDS / 4)
+    for part in (*_neighbourhoods(rules, broken), rules):
         if entries_needed(part) <= SMALL_PROGRAM and _disproved(part, soon):
             raise explain(part, deadline)
     fits = entries_needed(rules) <= LARGE_PROGRAM
@@ -39,7 +39,7 @@ def feasible_teams(goal: Goal, rules: Rules, rng: np.random.Generator, deadline:
     if not (still_broken := rules.broken_by(labels)):
         return labels
     if fits:
-        found, settled = any_teams(rules, deadline if insist else _part_of(deadline, 1.0, PATIENCE))
+        found, settled = any_teams(rules, deadline if exact else _part_of(deadline, 1.0, HIGHS_SECONDS))
         if found is None and settled:
             raise explain(rules, deadline)
         if found is not None and not rules.broken_by(found):
@@ -52,11 +52,11 @@ def feasible_teams(goal: Goal, rules: Rules, rng: np.random.Generator, deadline:
 
 def explain(rules: Rules, deadline: float) -> Infeasible:
     """Cut rules that are proven impossible down to a few that still are."""
-    plain = _plain_conflict(rules)
+    plain = _counting_conflict(rules)
     if len(plain) > MOST_LISTED:
         return Infeasible(plain)
     kept = [constraint for constraint in plain or rules.constraints if constraint.kind != "size"]
-    chunk, deadline = len(kept), _part_of(deadline, 1.0, PATIENCE)
+    chunk, deadline = len(kept), _part_of(deadline, 1.0, HIGHS_SECONDS)
     while chunk > 1:
         chunk, start = (chunk + 1) // 2, 0
         while start < len(kept) and monotonic() < deadline:
@@ -64,7 +64,7 @@ def explain(rules: Rules, deadline: float) -> Infeasible:
                 del kept[start : start + chunk]
             else:
                 start += chunk
-    return Infeasible(_plain_conflict(_only(rules, kept)) or [*kept, rules.size_constraint])
+    return Infeasible(_counting_conflict(_only(rules, kept)) or [*kept, rules.size_constraint])
 
 
 def _part_of(deadline: float, share: float, most_seconds: float = math.inf) -> float:
@@ -89,7 +89,7 @@ def _only(rules: Rules, constraints: Iterable[Constraint]) -> Rules:
     )
 
 
-def _surroundings(rules: Rules, broken: Sequence[Constraint]) -> list[Rules]:
+def _neighbourhoods(rules: Rules, broken: Sequence[Constraint]) -> list[Rules]:
     """Ever wider parts of the rules around a broken one: in a large pool, only a part is small enough to disprove."""
     people = set(next((constraint.people for constraint in broken if constraint.people), ()))
     everything = rules.constraints
@@ -103,7 +103,7 @@ def _surroundings(rules: Rules, broken: Sequence[Constraint]) -> list[Rules]:
     return parts
 
 
-def _plain_conflict(rules: Rules) -> list[Constraint]:
+def _counting_conflict(rules: Rules) -> list[Constraint]:
     """A conflict that counting shows, at any size of pool."""
     blocks, size = rules.blocks, rules.size_constraint
     block_of, headcounts = blocks.tolist(), np.bincount(blocks)
@@ -127,7 +127,7 @@ def _plain_conflict(rules: Rules) -> list[Constraint]:
         if held.max() > quota.most.max():
             return [*joining([int(held.argmax())]), quota.constraint, size]
     refused = rules.clashes.sum(axis=1)
-    loneliest = int(refused.argmax())
-    if rules.count - refused[loneliest] < rules.fewest.min():
-        return [*(group for group in rules.apart if loneliest in group.people), size]
+    most_excluded = int(refused.argmax())
+    if rules.count - refused[most_excluded] < rules.fewest.min():
+        return [*(group for group in rules.apart if most_excluded in group.people), size]
     return []

@@ -10,8 +10,8 @@ from engine.matching.solver.problem import Goal, Rules
 from engine.matching.solver.sizes import Ints
 from engine.matching.solver.starts import deal
 
-# The price of a fault, over the heat. Which works best depends on the rules, so each gets a turn.
-PRICES = (7.0, 4.5, 10.0, 3.0, 5.5, 14.0)
+# The penalty of a violation, over the temperature. Which works best depends on the rules, so each gets a turn.
+PENALTIES = (7.0, 4.5, 10.0, 3.0, 5.5, 14.0)
 WORK_PER_PERSON = 10_000
 
 
@@ -20,15 +20,15 @@ def repair(goal: Goal, rules: Rules, rng: np.random.Generator, tries: int, deadl
     labels = deal(rules, rng)
     if rules.only_sizes or not rules.broken_by(labels):
         return labels
-    walk = ExchangeWalk(goal, rules, rng, by_favourites=False)
+    walk = ExchangeWalk(goal, rules, rng, by_candidates=False)
     walk.restart(labels)
-    fewest_faults = np.inf
-    for attempt, price in zip(range(tries), itertools.cycle(PRICES)):
-        if attempt % (16 * len(PRICES)) == 0 and attempt:
+    fewest = np.inf
+    for attempt, penalty in zip(range(tries), itertools.cycle(PENALTIES)):
+        if attempt % (16 * len(PENALTIES)) == 0 and attempt:
             walk.restart(deal(rules, rng))
-        faults = walk.repair(price, WORK_PER_PERSON * rules.count)
-        if faults < fewest_faults:
-            labels, fewest_faults = walk.teams.labels.copy(), faults
-        if not faults or monotonic() >= deadline:
+        violations = walk.repair(penalty, WORK_PER_PERSON * rules.count)
+        if violations < fewest:
+            labels, fewest = walk.teams.labels.copy(), violations
+        if not violations or monotonic() >= deadline:
             break
     return labels

@@ -1,5 +1,6 @@
 """Team sizes, and each team's share of a category."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from numbers import Integral
 
@@ -30,14 +31,8 @@ def team_sizes(count: int, size: int) -> list[int]:
 
 def evenest_sizes(count: int, fewest: Ints, most: Ints) -> Ints:
     """The most equal sizes within the bounds that add up to `count`."""
-    low, high = 0, count
-    while low < high:
-        level = (low + high + 1) // 2
-        if np.minimum(np.maximum(level, fewest), most).sum() <= count:
-            low = level
-        else:
-            high = level - 1
-    sizes = np.minimum(np.maximum(low, fewest), most)
+    low = bisect_right(range(count + 1), count, key=lambda level: np.clip(level, fewest, most).sum()) - 1
+    sizes: Ints = np.clip(low, fewest, most)
     sizes[np.flatnonzero((sizes == low) & (sizes < most))[: count - sizes.sum()]] += 1
     return sizes
 

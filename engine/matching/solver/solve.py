@@ -76,7 +76,7 @@ def partition(
     if rules.count == 0:
         return Partition(np.zeros(0, dtype=np.int64), 0.0, True)
     if rules.only_sizes and rules.teams > rules.count:
-        # The search would be lost among empty teams. Only those that need people, and the roomiest, can matter.
+        # Empty teams would slow the search. Only those with a minimum size, and the largest, can matter.
         useful = np.sort(np.lexsort((-rules.most, rules.fewest == 0))[: rules.count])
         fewer = Rules(rules.count, rules.fewest[useful], rules.most[useful])
         labels, optimal = _solve(goal, fewer, rng, began, time_limit, exact)
@@ -118,7 +118,7 @@ def _solve(
         annealing.warm_up()
         deadline = max(deadline, monotonic() + LEAST_SHARE * seconds)
     start = feasible_teams(goal, rules, rng, deadline, exact)
-    known = annealing.best_from(start, deadline, linger=seconds < math.inf and not provable)
+    known = annealing.best_from(start, deadline, use_all_time=seconds < math.inf and not provable)
     if not provable:
         return known, False
     labels, proven = (

@@ -29,7 +29,7 @@ def deal(rules: Rules, rng: np.random.Generator, sizes: Ints | None = None) -> I
     return team_of_block[rules.blocks]
 
 
-def lopsided_sizes(rules: Rules, rng: np.random.Generator) -> Ints:
+def unequal_sizes(rules: Rules, rng: np.random.Generator) -> Ints:
     """Sizes that make about as many pairs as possible.
 
     With positive weights such sizes win, and a walk cannot get from one set of them to another.
@@ -55,13 +55,13 @@ def seat(labels: Ints, teams: int, room: int) -> tuple[Indices, Ints, Ints]:
     return members, sizes, seats
 
 
-def favourites(goal: Goal, each: int, rng: np.random.Generator) -> Indices:
-    """Each person's best partners, best first."""
+def candidates(goal: Goal, each: int, rng: np.random.Generator) -> Indices:
+    """Candidate lists: each person's best partners, best first."""
     count = len(goal.pairs)
     chosen = np.empty((count, each), dtype=np.uint32)
     for start in range(0, count if chosen.size else 0, 64):
         rows = slice(start, start + 64)
-        columns = rng.permutation(count)  # or ties would give everyone the same favourites
+        columns = rng.permutation(count)  # or ties would give everyone the same candidates
         costs = -goal.pairs[rows].take(columns, axis=1)
         if goal.repeat_cost:
             costs += goal.repeat_cost * (goal.previous[rows, None] == goal.previous[columns])

@@ -5,24 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.matching.solver.compiled import (
-    EXPONENTIALS,
-    HALF,
-    INCREMENT,
-    MULTIPLIER,
-    TINY,
-    TOP_12_BITS,
-    kernel,
-    signed,
-    subroutine,
-)
+from engine.matching.solver.compiled import EXPONENTIALS, HALF, INCREMENT, MULTIPLIER, TINY, kernel, signed, subroutine
 from engine.matching.solver.problem import Floats, Goal, Rules
 from engine.matching.solver.sizes import Ints
-from engine.matching.solver.starts import Indices, favourites, seat
+from engine.matching.solver.starts import Indices, candidates, seat
 
 NOBODY = -1
-MANY_TEAMS = 200  # from here, a team visits mostly the teams of its members' favourites
-FAVOURITES = 16
+TOP_12_BITS = np.uint64(52)  # the shift that gives an index into EXPONENTIALS
+MANY_TEAMS = 200  # from here, a team visits mostly the teams of its members' candidates
+CANDIDATES = 16
 
 
 class _Quotas(NamedTuple):
@@ -41,13 +32,13 @@ class SwapWalk:
         self.rules = rules
         self.pairs = goal.pairs
         if rules.apart or rules.together:
-            forbidding = 4.0 * rules.most.max() + 16  # more than any step can gain, or the heat excuse
+            forbidding = 4.0 * rules.most.max() + 16  # more than any step can gain, at any temperature
             self.pairs = np.where(rules.clashes, -forbidding, goal.pairs)
             bound = np.flatnonzero(rules.next_in_block != np.arange(rules.count))
             self.pairs[bound, rules.next_in_block[bound]] = self.pairs[rules.next_in_block[bound], bound] = forbidding
-        by_favourites = rules.teams >= MANY_TEAMS and rules.count >= rules.teams
-        self.favourites = favourites(goal, FAVOURITES if by_favourites else 0, rng)
-        self.turns = FAVOURITES * rules.count // rules.teams if by_favourites else rules.teams
+        by_candidates = rules.teams >= MANY_TEAMS and rules.count >= rules.teams
+        self.candidates = candidates(goal, CANDIDATES if by_candidates else 0, rng)
+        self.turns = CANDIDATES * rules.count // rules.teams if by_candidates else rules.teams
         self.floors = 2 * self.pairs.min(axis=1)
         self.random = rng.integers(2**63, size=1, dtype=np.uint64)
 
@@ -62,13 +53,13 @@ class SwapWalk:
         self.labels = labels.copy()
         self.lead = np.zeros(1)  # of the current teams over the best
         self.cursor = np.zeros(2, dtype=np.int64)
-        self.pulls = np.empty(rules.count)
+        self.partner_gains = np.empty(rules.count)
 
-    def advance(self, heat: float, work: int) -> float:
+    def advance(self, temperature: float, work: int) -> float:
         uphill, visits = _walk(
-            self.pairs, self.floors, self.favourites, self.turns, self.rules.fewest, self.rules.most, self.quotas,
+            self.pairs, self.floors, self.candidates, self.turns, self.rules.fewest, self.rules.most, self.quotas,
             self.worth, self.members, self.sizes, self.labels, self.best, self.lead,
-            self.cursor, self.pulls, self.random, heat, work,
+            self.cursor, self.partner_gains, self.random, temperature, work,
         )  # fmt: skip
         return uphill * self.rules.teams * (self.turns - 1) / (2 * max(visits, 1) * self.rules.count)
 
@@ -101,9 +92,9 @@ def _recount(quotas: _Quotas, person: int, old: int, new: int) -> None:
 
 @kernel
 def _walk(  # noqa: C901  (split up, the loop runs slower and takes longer to compile)
-    pairs: Floats, floors: Floats, liked: Indices, turns: int, fewest: Ints, most: Ints, quotas: _Quotas | None,
+    pairs: Floats, floors: Floats, partners: Indices, turns: int, fewest: Ints, most: Ints, quotas: _Quotas | None,
     worth: Floats, members: Indices, sizes: Ints, labels: Ints, best: Ints, lead: Floats,
-    cursor: Ints, pulls: Floats, random: NDArray[np.uint64], heat: float, work: int,
+    cursor: Ints, partner_gains: Floats, random: NDArray[np.uint64], temperature: float, work: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Visit pairs of teams in turn, offering each member of one their best way into the other."""
     teams, count = worth.shape
@@ -113,43 +104,43 @@ def _walk(  # noqa: C901  (split up, the loop runs slower and takes longer to co
         b = turn = turn + 1
         if turn == turns:
             a, b, turn = (a + 1) % teams, 0, 0
-        if liked.shape[1]:
+        if partners.shape[1]:
             state = state * MULTIPLIER + INCREMENT
-            dice = signed(state >> HALF)
-            b = dice // 8 % teams
-            if sizes[a] and dice % 8:
-                b = labels[liked[members[a, turn % sizes[a]], turn // sizes[a] % liked.shape[1]]]
+            roll = signed(state >> HALF)
+            b = roll // 8 % teams
+            if sizes[a] and roll % 8:
+                b = labels[partners[members[a, turn % sizes[a]], turn // sizes[a] % partners.shape[1]]]
         if a == b:
             continue
         visits += 1
         work -= 12 + sizes[a]
-        stale, strongest = True, -np.inf
+        stale, best_offer = True, -np.inf
         for seat_a in range(sizes[a]):
             if stale:
-                stale, strongest = False, -np.inf
+                stale, best_offer = False, -np.inf
                 for seat_b in range(sizes[b]):
-                    pull = worth[a, members[b, seat_b]] - worth[b, members[b, seat_b]]
-                    pulls[seat_b] = pull
-                    strongest = pull if pull > strongest else strongest
+                    offer = worth[a, members[b, seat_b]] - worth[b, members[b, seat_b]]
+                    partner_gains[seat_b] = offer
+                    best_offer = offer if offer > best_offer else best_offer
                 work -= sizes[b]
             state = state * MULTIPLIER + INCREMENT
             i = members[a, seat_a]
             gain = worth[b, i] - worth[a, i]
-            needed = -gain - heat * EXPONENTIALS[state >> TOP_12_BITS]
-            # Moving alone pulls nobody back; a swap has to beat that.
+            needed = -gain - temperature * EXPONENTIALS[state >> TOP_12_BITS]
+            # A move with no partner adds 0, which a swap has to beat.
             alone = needed < 0 and sizes[a] > fewest[a] and sizes[b] < most[b]
             if quotas is not None:
                 alone = alone and _keeps_quotas(quotas, signed(i), signed(NOBODY), a, b)
             needed = 0.0 if alone else needed
             partner = NOBODY
-            if strongest - floors[i] > needed:  # usually no partner could be good enough, and none is tried
+            if best_offer - floors[i] > needed:  # usually no partner could be good enough, and none is tried
                 work -= 10 + sizes[b]
                 for seat_b in range(sizes[b]):
-                    pull = pulls[seat_b] - 2 * pairs[i, members[b, seat_b]]
-                    if pull > needed and (
+                    offer = partner_gains[seat_b] - 2 * pairs[i, members[b, seat_b]]
+                    if offer > needed and (
                         quotas is None or _keeps_quotas(quotas, signed(i), signed(members[b, seat_b]), a, b)
                     ):
-                        needed, partner = pull, seat_b
+                        needed, partner = offer, seat_b
             if partner == NOBODY and not alone:
                 continue
             if -TINY < gain + needed < TINY and signed(state >> TOP_12_BITS) % 64 * (count + 32) > 1024:
