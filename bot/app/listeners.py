@@ -26,6 +26,7 @@ _log = logging.getLogger(__name__)
 _ANY = re.compile(".*")
 _NUMBERING = re.compile(r"(?<=[a-z])\.\d+$")
 _TIMEOUT_SECONDS = 2  # Slack gives the whole request three
+_PRIVATELY = {"replace_original": False, "response_type": "ephemeral"}
 _NO_MODAL = "Slack didn't let me open the form in time. Please try again, or type the setting as `key=value`."
 
 
@@ -171,9 +172,6 @@ def _respond(tx: Tx, body: Json, request: Request, reply: Reply | Refusal) -> bo
     else:
         tx.post_ephemeral(request.channel, request.user, _as_message(reply))
     return True
-
-
-_PRIVATELY = {"replace_original": False, "response_type": "ephemeral"}
 
 
 def _as_message(reply: Message | Replace | Refusal) -> Message:

@@ -28,10 +28,6 @@ class IncomingMessage:
         """Where to answer: the channel, or the person if they wrote by DM."""
         return self.user if self.is_direct and self.user else self.channel
 
-    @property
-    def key(self) -> str:
-        return f"{self.channel}:{self.ts}"
-
 
 def read_message(installation: Installation, event: Json, is_replayed: bool) -> IncomingMessage | None:
     """None for the bot's own messages, and for notices such as "has joined the channel"."""

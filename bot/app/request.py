@@ -1,9 +1,13 @@
 """What a handler is told about a person's command, button or form."""
 
+import re
 from dataclasses import dataclass, field
 
+from bot.errors import Refusal
 from bot.slack.arguments import Arguments
 from bot.store.tables.base import Json
+
+ONLY_YOURSELF = "That command is only for yourself, with nothing after it, so I've changed nothing."
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,11 @@ class Request:
         """A form sends every field. Taking the untouched ones too would undo what others changed while it was open."""
         options = {key: text for key, text in self.arguments.options.items() if key not in self.untouched}
         return Arguments(self.arguments.words, options)
+
+    def refuse_arguments(self, why: str) -> None:
+        """For a command that takes none. Ignoring a name or a number would do something that was not meant."""
+        if self.arguments.options or re.search(r"[@#=\d]", self.text):
+            raise Refusal(why)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Setting the bot up, and looking after its data."""
+"""Setting the bot up."""
 
 import json
 from typing import Annotated

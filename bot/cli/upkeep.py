@@ -21,7 +21,7 @@ def migrate() -> None:
     """Bring the database up to this release's tables. `serve` does so too."""
     from bot.store import schema
 
-    with _database() as database:
+    with open_database() as database:
         has_changed = schema.migrate(database)
         print(f"{schema.describe(database)} is {'now' if has_changed else 'already'} up to date.")
 
@@ -32,7 +32,7 @@ def backup(
     """Copy the database into one file, even while the bot runs."""
     from bot.store.backup import back_up
 
-    with _database() as database:
+    with open_database() as database:
         if os.path.isdir(path):  # noqa: PTH112  # Path.is_dir raises on a folder that is closed to us
             path /= f"backup-{datetime.now(UTC):%Y%m%d-%H%M%S}.db"
         rows = back_up(database, path)
@@ -43,7 +43,7 @@ def restore(path: Annotated[Path, typer.Argument(help="A file that `backup` wrot
     """Fill an empty database from a backup. This also moves between SQLite and PostgreSQL."""
     from bot.store import backup, schema
 
-    with _database() as database:
+    with open_database() as database:
         rows = backup.restore(database, path)
         print(f"Restored {rows:,} rows to {schema.describe(database)}")
 
@@ -58,7 +58,7 @@ def jobs(
     from bot.service import failed_jobs
     from bot.store import schema
 
-    with _database() as database:
+    with open_database() as database:
         schema.require_existing(database)
         with schema.usable(database), database.writing() if retry else database.reading() as db:
             if not schema.is_current(db.connection()):
@@ -87,7 +87,7 @@ def _print_columns(rows: Sequence[Sequence[str]]) -> None:
 
 
 @contextmanager
-def _database() -> Iterator["Database"]:
+def open_database() -> Iterator["Database"]:
     from bot.settings import load_settings
     from bot.store.database import Database
 

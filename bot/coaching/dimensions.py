@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from bot.resources import CONFIG
 from bot.slack.arguments import choose, fold, nearest
@@ -38,14 +38,7 @@ class Dimension:
         return value.label if value else name
 
 
-class _Named(Protocol):
-    @property
-    def name(self) -> str: ...
-    @property
-    def label(self) -> str: ...
-
-
-_Item = TypeVar("_Item", bound=_Named)
+_Item = TypeVar("_Item", Dimension, Value)
 
 
 def dimensions_of(workspace: Workspace) -> tuple[Dimension, ...]:
@@ -73,7 +66,7 @@ def find(word: str, among: Sequence[_Item]) -> _Item | None:
 def require(word: str, among: Sequence[_Item], what: str) -> _Item:
     if found := find(word, among):
         return found
-    by_word = {item.label: item for item in among}
+    by_word: dict[str, _Item] = {item.label: item for item in among}
     guess = nearest(word, [*by_word, *(item.name for item in among)])
     return by_word[choose(word, [guess] if guess else by_word, what)]
 

@@ -59,9 +59,8 @@ def _split(words: list[str], dimensions: Sequence[Dimension]) -> tuple[Dimension
     """A value alone will do, if only one dimension has it."""
     whole = " ".join(words)
     owners = [dimension for dimension in dimensions if find(whole, dimension.values)]
-    return (
-        (owners[0], whole) if len(owners) == 1 and not find(whole, dimensions) else leading_dimension(words, dimensions)
-    )
+    is_a_value = len(owners) == 1 and not find(whole, dimensions)
+    return (owners[0], whole) if is_a_value else leading_dimension(words, dimensions)
 
 
 def _pin(tx: Tx, team: Team | None, dimension: Dimension, word: str) -> str:

@@ -13,15 +13,8 @@ from bot.slack.text import clip
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_GROUPS = {"day": range(7), "daily": range(7), "weekday": range(5), "workday": range(5)}
 _ALIASES = {"hourly": "1 hour", "weekly": "1 week", "fortnightly": "2 weeks", "fortnight": "2 weeks"}
-_ALIASES |= {
-    "biweekly": "2 weeks",
-    "other": "2",
-    "two": "2",
-    "three": "3",
-    "four": "4",
-    "noon": "12:00",
-    "midnight": "0:00",
-}
+_ALIASES |= {"biweekly": "2 weeks", "other": "2", "two": "2", "three": "3", "four": "4"}
+_ALIASES |= {"noon": "12:00", "midnight": "0:00"}
 _UNITS = {"m": timedelta(minutes=1), "h": timedelta(hours=1), "d": timedelta(days=1), "w": timedelta(weeks=1)}
 _INTERVAL = re.compile(r"(?:(\d{1,5}) ?|\b)(minutes?|mins?|hours?|hrs?|days?|weeks?|(?<=\d)[mhdw])\b")
 _CLOCK = re.compile(r"\b(\d{1,2})(?:(?:[:.]|(?<=\d\d)h)(\d\d))? ?(?:([ap])\.?m\b\.?)?(?!\w)")

@@ -18,7 +18,7 @@ from bot.coaching.schedule import parse_schedule
 from bot.coaching.settings import SEASON_KEYS, TeamSettings, is_coached, settings_of
 from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
 from bot.errors import Refusal
-from bot.jobs.catch_up import catch_up_on_all, wait_for_catch_up
+from bot.jobs.catch_up import catch_up, wait_for_catch_up
 from bot.slack.blocks import command_button, message
 from bot.slack.text import number
 from bot.store.tables.base import Json
@@ -151,9 +151,7 @@ def _has_gone_silent(season: Season) -> bool:
 
 
 def round_result(round_: Round) -> str:
-    if round_.score is not None:
-        return f"You scored {number(round_.score)} in the last round."
-    return ""
+    return "" if round_.score is None else f"You scored {number(round_.score)} in the last round."
 
 
 def pause_season(tx: Tx, season: Season, notice: str | None) -> None:
@@ -169,9 +167,8 @@ def resume_season(tx: Tx, season: Season, lead: str) -> None:
         _schedule(tx, season)
     else:
         set_deadline(tx, season)
-    tx.post(
-        season.team.channel, message(f"{lead} {how_rounds_end(tx, season)}", command_button("Where were we?", "status"))
-    )
+    text = f"{lead} {how_rounds_end(tx, season)}"
+    tx.post(season.team.channel, message(text, command_button("Where were we?", "status")))
     tx.emit(SeasonResumed(season))
 
 
@@ -201,4 +198,4 @@ def catch_up_on_seasons(tx: Tx, _: BackOnline) -> None:
     since = func.coalesce(before.scalar_subquery(), Season.started_at)
     running = select(Team.channel, since).join_from(Season, Team)
     rows = tx.db.execute(running.where(Season.workspace_id == tx.workspace.id, Season.state == SeasonState.RUNNING))
-    catch_up_on_all(tx, dict(rows.all()))
+    catch_up(tx, dict(rows.all()))

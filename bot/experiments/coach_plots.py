@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from bot.experiments.coach_tables import describe
+from bot.experiments.style import new_axes
 from engine.simulation.coach import Outcome, ratio
 from engine.simulation.coach_calibration import calibrate
 
@@ -22,8 +23,8 @@ def season_figure(world: str, outcome: Outcome, recommending: str) -> Figure:
     figure = Figure(figsize=(12, 4.4), layout="constrained")
     with_truth = bool(outcome.setting.world.effect and not outcome.setting.world.interaction)
     panels = 2 + with_truth
-    gains = _axes(figure, panels, 1, "Gain over the baseline, in points")
-    changes = _axes(figure, panels, 2, "Changes in a round")
+    gains = new_axes(figure, (1, panels, 1), "Gain over the baseline, in points")
+    changes = new_axes(figure, (1, panels, 2), "Changes in a round")
     numbers, each = np.arange(1, outcome.setting.rounds + 1), np.ones(outcome.setting.teams)
     for name, colour in _colours(outcome.records).items():
         record = outcome.records[name]
@@ -36,7 +37,7 @@ def season_figure(world: str, outcome: Outcome, recommending: str) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.axhline(0, color="black", linewidth=0.6)
     if with_truth:
-        _plot_calibration(_axes(figure, panels, 3, "Recommended values that were best"), outcome, recommending)
+        _plot_calibration(new_axes(figure, (1, panels, 3), "Recommended values that were best"), outcome, recommending)
     figure.suptitle(f"{world}: {outcome.setting.world.summary}\n{describe(outcome.setting)}; 95% intervals")
     figure.legend(*gains.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
     return figure
@@ -45,7 +46,7 @@ def season_figure(world: str, outcome: Outcome, recommending: str) -> Figure:
 def worlds_figure(outcomes: Mapping[str, Outcome]) -> Figure:
     """One row for each world. Points, not shares, since some worlds have nothing to gain."""
     figure = Figure(figsize=(9, 1.8 + 0.45 * len(outcomes)), layout="constrained")
-    axes = _axes(figure, 1, 1, "Gain over the baseline per round, in points, with 95% intervals")
+    axes = new_axes(figure, (1, 1, 1), "Gain over the baseline per round, in points, with 95% intervals")
     colours = _colours(next(iter(outcomes.values())).records)
     for index, (name, colour) in enumerate(colours.items()):
         mean, half = np.array(
@@ -78,11 +79,3 @@ def _plot_calibration(axes: Axes, outcome: Outcome, player: str) -> None:
 def _colours(names: Iterable[str]) -> dict[str, str]:
     spare = cycle(_SPARE_COLOURS)
     return {name: _COLOURS.get(name) or next(spare) for name in names}
-
-
-def _axes(figure: Figure, panels: int, index: int, title: str) -> Axes:
-    axes: Axes = figure.add_subplot(1, panels, index)
-    axes.set_title(title, loc="left", fontsize=11)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(alpha=0.25)
-    return axes

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-from rich import box
 from rich.table import Table
 
+from bot.experiments.style import new_table
 from engine.simulation.coach import Outcome, Setting, ratio
 from engine.simulation.coach_calibration import calibrate
 from engine.simulation.coach_world import BEARABLE_CHANGES
@@ -22,7 +22,7 @@ def describe(setting: Setting) -> str:
 def gains_table(world: str, outcome: Outcome) -> Table:
     gains = {name: np.mean(record.gains, axis=1) for name, record in outcome.records.items()}
     best, first = outcome.best.mean(axis=1), next(iter(gains))
-    table = _table(
+    table = new_table(
         f"{world}: {outcome.setting.world.summary}",
         f"{describe(outcome.setting)}; paired, with 95% intervals. Gain: over the baseline, per round. Share: of the "
         f"best structure's gain, {best.mean():.2f}. Overload: rounds with more than {BEARABLE_CHANGES} changes.",
@@ -42,7 +42,7 @@ def gains_table(world: str, outcome: Outcome) -> Table:
 
 
 def confidence_table(outcomes: Mapping[str, Outcome], player: str) -> Table:
-    table = _table(
+    table = new_table(
         f"Stated confidence at the season's end, {player}",
         "Covered: true effects inside their 80% interval. Stated: the recommended value's mean chance of being best. "
         "Right: how often it was. Winner: seasons that name a clear winner; where there are no effects, each is false.",
@@ -72,20 +72,6 @@ def write_numbers(outcomes: Mapping[str, Outcome], path: Path) -> None:
                     gain, best = f"{record.gains[team][number]:.6g}", f"{outcome.best[team, number]:.6g}"
                     where = [world, name, team + 1, outcome.groups[team] + 1, number + 1]
                     writer.writerow([*where, gain, best, record.changes[team][number]])
-
-
-def _table(title: str, caption: str, headings: list[str]) -> Table:
-    table = Table(
-        title=title,
-        caption=caption,
-        box=box.SIMPLE_HEAD,
-        title_justify="left",
-        caption_justify="left",
-        collapse_padding=True,
-    )
-    for heading in headings:
-        table.add_column(heading, justify="right" if table.columns else "left")
-    return table
 
 
 def _interval(estimate: tuple[float, float], style: str) -> str:

@@ -7,13 +7,11 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from rich import box
 from rich.table import Table
-from rich.text import Text
 
+from bot.experiments.style import new_axes, new_table
 from bot.experiments.teams import Outcome, margin
 from engine.matching.history import Floats
 
@@ -25,20 +23,12 @@ _UCB_COLOURS = ("#0072B2", "#56B4E9", "#CC79A7", "#E69F00", "#5D3A9B", "#8C6D31"
 def table(outcome: Outcome) -> Table:
     totals = {name: reward.sum(axis=1) for name, reward in outcome.reward.items()}
     best, first = outcome.best.sum(axis=1), next(iter(totals))
-    summary = Table(
-        title=Text(outcome.setting.title),
-        caption=Text(
-            f"Means of {len(best)} paired runs of {outcome.best.shape[1]} periods, with 95% intervals. "
-            f"Share: of the all-seeing reward, {best.mean():,.1f}. Distance: in the last period."
-        ),
-        box=box.SIMPLE_HEAD,
-        title_justify="left",
-        caption_justify="left",
-        collapse_padding=True,
+    summary = new_table(
+        outcome.setting.title,
+        f"Means of {len(best)} paired runs of {outcome.best.shape[1]} periods, with 95% intervals. "
+        f"Share: of the all-seeing reward, {best.mean():,.1f}. Distance: in the last period.",
+        ["Strategy", "Reward", "Share, %", f"Against {first}", "Distance", "ms/period"],
     )
-    summary.add_column("Strategy")
-    for heading in ("Reward", "Share, %", Text(f"Against {first}"), "Distance", "ms/period"):
-        summary.add_column(heading, justify="right")
     for name, total in totals.items():
         summary.add_row(
             name,
@@ -94,7 +84,7 @@ def _over_time(outcome: Outcome) -> Figure:
     }
     figure, colours = Figure(figsize=(11, 7.5), layout="constrained"), _colours(list(rewards))
     for index, (title, series) in enumerate(panels.items(), 1):
-        axes = _axes(figure, (2, 2, index), title)
+        axes = new_axes(figure, (2, 2, index), title)
         axes.set_xlabel("Period")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         for name, runs in series.items():
@@ -111,7 +101,7 @@ def _over_time(outcome: Outcome) -> Figure:
 
 def _overview(outcomes: Sequence[Outcome]) -> Figure:
     figure, names = Figure(figsize=(11, 5), layout="constrained"), list(outcomes[0].reward)
-    axes = _axes(figure, (1, 1, 1), "Simulation: share of the all-seeing reward, %, with 95% intervals")
+    axes = new_axes(figure, (1, 1, 1), "Simulation: share of the all-seeing reward, %, with 95% intervals")
     width, colours = 0.85 / len(names), _colours(names)
     for index, name in enumerate(names):
         shares, halves = np.array([_percent(o.reward[name].sum(axis=1), o.best.sum(axis=1)) for o in outcomes]).T
@@ -121,15 +111,6 @@ def _overview(outcomes: Sequence[Outcome]) -> Figure:
     axes.set_xticks(range(len(outcomes)), labels)
     _legend(figure)
     return figure
-
-
-def _axes(figure: Figure, place: tuple[int, int, int], title: str) -> Axes:
-    axes: Axes = figure.add_subplot(*place)
-    axes.set_title(title, loc="left", fontsize=11)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(axis="y", alpha=0.25)
-    axes.set_axisbelow(True)
-    return axes
 
 
 def _legend(figure: Figure) -> None:

@@ -96,7 +96,9 @@ def _is_an_answer(msg: IncomingMessage, db: Session) -> bool:
 @routes.message(_is_an_answer)
 def queue_answer(tx: Tx, msg: IncomingMessage) -> None:
     """An answer waits in the channel's lane, behind the clues already sent, so it is known which of them it saw."""
-    if tx.first_time(f"{msg.key}:{msg.version}") and not (msg.is_replayed and not current_game(tx, msg.place)):
+    if tx.first_time(f"{msg.channel}:{msg.ts}:{msg.version}") and not (
+        msg.is_replayed and not current_game(tx, msg.place)
+    ):
         payload = {"place": msg.place, "user": msg.user, "ts": msg.ts, "text": submitted_text(msg.lines)}
         tx.enqueue("game.answer", payload | {"thread": msg.thread}, lane=msg.place)
 
@@ -175,8 +177,8 @@ def possible_points(game: Game) -> int:
 @routes.on(BackOnline)
 def catch_up_on_practice(tx: Tx, _: BackOnline) -> None:
     """A team's channel is caught up on with its season."""
-    for game in tx.db.scalars(tx.select(Game).where(Game.state == GameState.OPEN, Game.round_id.is_(None))).all():
-        catch_up(tx, game.place, game.due_at - TIME_LIMIT)
+    practising = tx.db.scalars(tx.select(Game).where(Game.state == GameState.OPEN, Game.round_id.is_(None)))
+    catch_up(tx, {game.place: game.due_at - TIME_LIMIT for game in practising})
 
 
 @routes.on(ForgetPerson)

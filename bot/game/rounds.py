@@ -8,17 +8,7 @@ from bot.coaching.seasons import close_round
 from bot.coaching.signals import RoundCutShort, RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
 from bot.coaching.steering import begin
 from bot.errors import Refusal
-from bot.game.play import (
-    TIME_LIMIT,
-    GameOver,
-    abandon,
-    clue_text,
-    current_game,
-    deal,
-    pause_game,
-    possible_points,
-    resume_game,
-)
+from bot.game import play
 from bot.slack import blocks
 from bot.slack.blocks import Message, command_button, message
 from bot.slack.text import when
@@ -43,7 +33,7 @@ def start_game(tx: Tx, request: Request) -> None:
     season = require_running(require_season(tx, request))
     if request.text:
         raise Refusal("A season is already under way, so leave the options out. `/robot settings` changes them.")
-    if current_game(tx, request.channel):
+    if play.current_game(tx, request.channel):
         raise Refusal("A board is already open. `/robot game` shows it.")
     if season.current.score is not None:
         raise Refusal("This round already has a score. End it with `/robot next`, then start the game.")
@@ -56,7 +46,7 @@ def stop_game(tx: Tx, request: Request) -> None:
     if not season.playing:
         raise Refusal("No game is being played here. `/robot game start` deals a board.")
     season.playing = season.current.played = False
-    abandon(tx, request.channel)
+    play.abandon(tx, request.channel)
     text = f"<@{request.user}> stopped the game, so this board won't count. The season goes on with your own scores."
     tx.post(request.channel, message(text, command_button("Play again", "game start")))
 
@@ -68,17 +58,17 @@ def explain_submit(tx: Tx, request: Request) -> Message:
 
 @routes.command("game", Role.ANYONE)
 def show_game(tx: Tx, request: Request) -> Message:
-    minutes = TIME_LIMIT.seconds // 60
+    minutes = play.TIME_LIMIT.seconds // 60
     about = f"In the word game, you have {minutes} minutes to agree which words on a board go with each clue."
     return blocks.of_blocks(game_status(tx, request) or message(about, command_button("Play", "game start")).blocks)
 
 
 @routes.status
 def game_status(tx: Tx, request: Request) -> list[Json]:
-    game = current_game(tx, request.channel)
+    game = play.current_game(tx, request.channel)
     if not game or game.state != GameState.OPEN:
         return []
-    text = f"{clue_text(game)}\nAnswer with `!submit word, word` by {when(game.due_at)}."
+    text = f"{play.clue_text(game)}\nAnswer with `!submit word, word` by {when(game.due_at)}."
     may_stop = game.round and not game.round.season.is_fixed
     return message(text, *([command_button("Stop the game", "game stop")] if may_stop else [])).blocks
 
@@ -86,12 +76,12 @@ def game_status(tx: Tx, request: Request) -> list[Json]:
 def play_round(tx: Tx, season: Season) -> None:
     """Deal a board for the current round. Each later round then gets its own."""
     season.playing = True
-    game = deal(tx, season.team.channel, season.current)
-    season.top_score = max(season.top_score or 0, possible_points(game))
+    game = play.deal(tx, season.team.channel, season.current)
+    season.top_score = max(season.top_score or 0, play.possible_points(game))
 
 
-@routes.on(GameOver)
-def score_round(tx: Tx, over: GameOver) -> None:
+@routes.on(play.GameOver)
+def score_round(tx: Tx, over: play.GameOver) -> None:
     game, round_ = over.game, over.game.round
     if not round_:
         return
@@ -103,12 +93,12 @@ def score_round(tx: Tx, over: GameOver) -> None:
         return
     _record_points(tx, round_, game)
     season.playing = not season.every  # on a schedule, the next round is not today's
-    close_round(tx, season, f"You scored {game.points} out of {possible_points(game)}.")
+    close_round(tx, season, f"You scored {game.points} out of {play.possible_points(game)}.")
 
 
 @routes.on(RoundCutShort)
 def keep_points_so_far(tx: Tx, cut: RoundCutShort) -> None:
-    if (game := current_game(tx, cut.season.team.channel)) and game.turns:
+    if (game := play.current_game(tx, cut.season.team.channel)) and game.turns:
         _record_points(tx, cut.season.current, game)
 
 
@@ -125,16 +115,16 @@ def deal_for_round(tx: Tx, opened: RoundOpened) -> None:
 
 @routes.on(SeasonPaused)
 def pause_with_season(tx: Tx, paused: SeasonPaused) -> None:
-    if game := current_game(tx, paused.season.team.channel):
-        pause_game(tx, game)
+    if game := play.current_game(tx, paused.season.team.channel):
+        play.pause_game(tx, game)
 
 
 @routes.on(SeasonResumed)
 def resume_with_season(tx: Tx, resumed: SeasonResumed) -> None:
-    if game := current_game(tx, resumed.season.team.channel):
-        resume_game(tx, game)
+    if game := play.current_game(tx, resumed.season.team.channel):
+        play.resume_game(tx, game)
 
 
 @routes.on(SeasonEnded)
 def end_with_season(tx: Tx, ended: SeasonEnded) -> None:
-    abandon(tx, ended.season.team.channel)
+    play.abandon(tx, ended.season.team.channel)

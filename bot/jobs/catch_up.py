@@ -10,7 +10,7 @@ from bot.app.runtime import Runtime
 from bot.app.signals import BackOnline
 from bot.jobs.delivery import conversation_of
 from bot.jobs.work import RetryLater, Work
-from bot.slack.api import Rejected, next_cursor
+from bot.slack.api import CHANNEL_GONE, Rejected, next_cursor
 from bot.store.tables.base import Json
 from bot.store.tables.core import Job, JobState
 
@@ -25,7 +25,6 @@ _UNREAD_SINCE = union_all(
     select(Job.created_at).where(_OURS, _OF_KEY, Job.state != JobState.FAILED),
     select(Job.created_at).where(_OURS, Job.lane == _BACK_ONLINE, Job.state != JobState.FAILED),
 )
-_UNFINISHED = select(Job.payload).where(_OURS, _OF_KEY)
 
 
 def note_outage(runtime: Runtime) -> None:
@@ -44,13 +43,8 @@ def tell_features(tx: Tx) -> None:
     tx.emit(BackOnline())
 
 
-def catch_up(tx: Tx, place: str, since: datetime) -> None:
-    unfinished = tx.db.scalar(_UNFINISHED, {"workspace": tx.workspace.id, "name": _key(place)})
-    tx.enqueue("catch-up", _reading(tx, place, since, unfinished), key=_key(place))
-
-
-def catch_up_on_all(tx: Tx, since: Mapping[str, datetime]) -> None:
-    """`catch_up` for each place, in three statements however many there are."""
+def catch_up(tx: Tx, since: Mapping[str, datetime]) -> None:
+    """Read each place from its moment on. Three statements however many there are."""
     if not since:
         return
     connection, workspace = tx.db.connection(), tx.workspace.id
@@ -111,7 +105,7 @@ def read_history(work: Work, place: str, oldest: str, pages: list[Json] | None =
         if rejection.code == "invalid_cursor":  # cursors expire
             work.save(pages=None)
             raise RetryLater(60) from None
-        if rejection.code not in ("channel_not_found", "not_in_channel", "is_archived", "user_disabled"):
+        if rejection.code not in (*CHANNEL_GONE, "user_disabled"):
             raise
 
 

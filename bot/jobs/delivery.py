@@ -8,7 +8,7 @@ from sqlalchemy import select
 from bot.app import Routes, Tx
 from bot.app.signals import ChannelLost
 from bot.jobs.work import Work
-from bot.slack.api import CLOCK_SKEW, Rejected, SlackError, next_cursor
+from bot.slack.api import CHANNEL_GONE, CLOCK_SKEW, Rejected, SlackError, next_cursor
 from bot.slack.text import time_of
 from bot.store.tables.base import Json
 from bot.store.tables.core import Posted
@@ -16,18 +16,8 @@ from bot.store.tables.core import Posted
 routes = Routes()
 
 _MARK_TYPE = "coordination_robot_post"
-_NO_ACCESS = {
-    "cannot_dm_bot",
-    "channel_not_found",
-    "is_archived",
-    "messages_tab_disabled",
-    "not_in_channel",
-    "restricted_action",
-    "restricted_action_read_only_channel",
-    "restricted_action_thread_only_channel",
-    "user_disabled",
-    "user_not_found",
-}
+_NO_ACCESS = {*CHANNEL_GONE, "cannot_dm_bot", "messages_tab_disabled", "user_disabled", "user_not_found"}
+_NO_ACCESS |= {"restricted_action", "restricted_action_read_only_channel", "restricted_action_thread_only_channel"}
 CANNOT_POST = "I can't post in this channel. Add me with `/invite @coordination-robot`, then try again."
 
 
@@ -116,12 +106,12 @@ def update(work: Work, ref: str, body: Json) -> None:
     with work.runtime.database.reading() as db:
         posted = db.scalar(select(Posted).where(Posted.workspace_id == work.job.workspace_id, Posted.ref == ref))
     if posted:
-        _unless_gone(lambda: work.slack.call("chat.update", channel=posted.channel, ts=posted.ts, **body))
+        _call_unless_gone(work, "chat.update", channel=posted.channel, ts=posted.ts, **body)
 
 
 @routes.job("whisper")
 def whisper(work: Work, user: str, body: Json, thread: str | None) -> None:
-    _unless_gone(lambda: work.slack.call("chat.postEphemeral", channel=work.place, user=user, thread_ts=thread, **body))
+    _call_unless_gone(work, "chat.postEphemeral", channel=work.place, user=user, thread_ts=thread, **body)
 
 
 @routes.job("respond")
@@ -130,9 +120,9 @@ def respond(work: Work, url: str, body: Json) -> None:
         work.slack.respond(url, body)
 
 
-def _unless_gone(call: Callable[[], object]) -> None:
+def _call_unless_gone(work: Work, method: str, **arguments: object) -> None:
     try:
-        call()
+        work.slack.call(method, **arguments)
     except Rejected as rejection:
         if rejection.code not in {*_NO_ACCESS, "message_not_found", "user_not_in_channel"}:
             raise

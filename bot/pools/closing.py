@@ -7,7 +7,7 @@ from bot.coaching.seasons import end_season
 from bot.jobs.work import Work
 from bot.pools.queries import team_in
 from bot.pools.settings import settings_of
-from bot.slack.api import Rejected
+from bot.slack.api import CHANNEL_GONE, Rejected
 from bot.slack.blocks import message
 from bot.store.tables.pools import Home, Period, PeriodState, Pool, PoolState, PoolTeam, PoolTeamState
 
@@ -50,7 +50,7 @@ def archive(work: Work) -> None:
         if rejection.code == "restricted_action":
             text = "Slack doesn't let me archive channels here after all. Anyone who may can do it."
             work.finish(lambda tx: tx.post(work.place, message(text)))
-        elif rejection.code not in ("already_archived", "channel_not_found", "is_archived", "not_in_channel"):
+        elif rejection.code not in ("already_archived", *CHANNEL_GONE):
             raise
 
 

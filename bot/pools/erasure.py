@@ -6,7 +6,6 @@ from sqlalchemy import delete, select
 
 from bot.app import Request, Role, Routes, Tx
 from bot.app.signals import ForgetPerson
-from bot.pools.queries import refuse_arguments
 from bot.slack.blocks import Message, Replace, button, message
 from bot.store.tables.pools import Member, Period, PeriodState, Pool, PoolState, Rating, Seat, Verdict, Wish, WishKind
 
@@ -19,7 +18,7 @@ _AT_ONCE = 200
 @routes.command("forget-me", Role.ANYONE, "", "Erase the ratings and answers that you gave and received", anywhere=True)
 @routes.command("forget", Role.ANYONE, anywhere=True)
 def confirm(tx: Tx, request: Request) -> Message:
-    refuse_arguments(request, "People can have me forget only themselves. For that, type `/robot forget-me` alone.")
+    request.refuse_arguments("People can have me forget only themselves. For that, type `/robot forget-me` alone.")
     return message(
         "Shall I forget you? In this whole workspace, I'll erase the ratings that you gave and received, your survey "
         "answers and open votes, and which teams you were in. *This can't be undone.*",

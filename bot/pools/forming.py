@@ -6,7 +6,7 @@ from bot.pools.erasure import prune_former_members
 from bot.pools.membership import rest_inactive_members
 from bot.pools.messages import pool_button, progress_ref, show_progress
 from bot.pools.opening import open_teams, opening_key
-from bot.pools.queries import coming_period, current_period, is_under_way, next_number, refuse_arguments, require_pool
+from bot.pools.queries import coming_period, current_period, is_under_way, next_number, require_pool
 from bot.pools.roster import forming_key, read_roster
 from bot.pools.timing import set_schedule
 from bot.slack.blocks import Message, message
@@ -18,10 +18,9 @@ routes = Routes()
 @routes.command("pool form", Role.POOL_ORGANISER, "", "Form new teams now", anywhere=True)
 def form(tx: Tx, request: Request) -> Message | None:
     pool = require_pool(tx, request)
-    refuse_arguments(
-        request,
+    request.refuse_arguments(
         "`pool form` takes no settings, so I haven't formed teams. Change them first, as in "
-        "`/robot pool settings size=3`, and then type `/robot pool form`.",
+        "`/robot pool settings size=3`, and then type `/robot pool form`."
     )
     if pool.state == PoolState.PAUSED:
         raise Refusal("This pool is paused. Add me to its channel again, and type `/robot pool start` there.")

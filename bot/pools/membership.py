@@ -4,18 +4,11 @@ from sqlalchemy import select, update
 
 from bot.app import Request, Role, Routes, Tx
 from bot.app.options import whole_number
+from bot.app.request import ONLY_YOURSELF
 from bot.errors import Refusal
 from bot.pools.erasure import erase_estimates
 from bot.pools.messages import pool_button, tell_each
-from bot.pools.queries import (
-    IS_HERE,
-    ONLY_YOURSELF,
-    current_period,
-    next_number,
-    refuse_arguments,
-    require_member,
-    seat_of,
-)
+from bot.pools.queries import IS_HERE, current_period, next_number, require_member, seat_of
 from bot.slack.blocks import Message, Replace, button, message
 from bot.slack.text import count
 from bot.store.tables.pools import Choice, Member, Period, Pool, Rating, Seat
@@ -28,7 +21,7 @@ _LONGEST_SNOOZE = 52
 
 @routes.command("pool leave", Role.POOL_MEMBER, "", "Leave the pool; `pool join` brings you back", anywhere=True)
 def leave(tx: Tx, request: Request) -> Message:
-    refuse_arguments(request, f"{ONLY_YOURSELF} To take someone else out, remove them from the pool's channel.")
+    request.refuse_arguments(f"{ONLY_YOURSELF} To take someone else out, remove them from the pool's channel.")
     pool, member = require_member(tx, request)
     member.choice = Choice.OUT
     text = f"You've left the pool of <#{pool.channel}>, so I won't place you or ask you anything more."
@@ -37,7 +30,7 @@ def leave(tx: Tx, request: Request) -> Message:
 
 @routes.command("pool join", Role.POOL_MEMBER, anywhere=True)
 def join(tx: Tx, request: Request) -> Message:
-    refuse_arguments(request, f"{ONLY_YOURSELF} To add someone else, invite them to the pool's channel.")
+    request.refuse_arguments(f"{ONLY_YOURSELF} To add someone else, invite them to the pool's channel.")
     pool, member = require_member(tx, request)
     member.choice, member.back_in, member.silences = Choice.IN, 0, 0
     return message(f"You're in the pool of <#{pool.channel}>. I'll place you when teams are next formed.")
@@ -66,7 +59,7 @@ def _about_this_team(tx: Tx, pool: Pool, member: Member) -> str:
 
 @routes.command("pool reset", Role.POOL_MEMBER, "", "Have me start afresh with you, as a newcomer", anywhere=True)
 def offer_reset(tx: Tx, request: Request) -> Message:
-    refuse_arguments(request, ONLY_YOURSELF)
+    request.refuse_arguments(ONLY_YOURSELF)
     pool, _ = require_member(tx, request)
     return message(
         f"Start afresh in <#{pool.channel}>? I'll erase the ratings and “works well with” answers that you gave and "

@@ -113,7 +113,7 @@ def _greet(tx: Tx, team: PoolTeam, room: Room, opening: str) -> None:
 
 
 def _team_count(tx: Tx, period: Period) -> int:
-    return tx.db.scalar(select(func.count()).where(PoolTeam.period_id == period.id)) or 0
+    return tx.db.scalars(select(func.count()).where(PoolTeam.period_id == period.id)).one()
 
 
 def report_progress(tx: Tx, period: Period, done: int, teams: int) -> None:

@@ -13,7 +13,7 @@ from bot.pools.closing import close_old_teams
 from bot.pools.erasure import KEPT_AFTER_LEAVING, plan_expiry
 from bot.pools.messages import pool_button, show_progress
 from bot.pools.periods import QUORUM, close_period
-from bot.pools.queries import coming_period, current_period, next_number, pool_in, refuse_arguments, require_pool
+from bot.pools.queries import coming_period, current_period, next_number, pool_in, require_pool
 from bot.pools.roster import forming_key, read_roster
 from bot.pools.settings import (
     LARGEST_POOL,
@@ -131,7 +131,7 @@ def _apply(tx: Tx, pool: Pool, user: str, changes: Json) -> None:
 @routes.command("pool stop", Role.POOL_ORGANISER, "", "End the pool, and close its teams", anywhere=True)
 def stop(tx: Tx, request: Request) -> Message | None:
     pool = require_pool(tx, request)
-    refuse_arguments(request, "`pool stop` ends this whole pool at once, so I've left it on. Type it alone for that.")
+    request.refuse_arguments("`pool stop` ends this whole pool at once, so I've left it on. Type it alone for that.")
     was_running = pool.state == PoolState.RUNNING
     _set_state(tx, pool, PoolState.STOPPED)
     if period := current_period(tx, pool):

@@ -1,7 +1,5 @@
 """Finds a pool, its people and its periods."""
 
-import re
-
 from sqlalchemy import ColumnElement, and_, func, select
 
 from bot.app import Request, Tx
@@ -22,15 +20,6 @@ from bot.store.tables.pools import (
 )
 
 IS_HERE = and_(Member.left_at.is_(None), Member.account == Account.PERSON)
-ONLY_YOURSELF = "That command is only for yourself, with nothing after it, so I've changed nothing."
-
-_LIKE_AN_ARGUMENT = re.compile(r"[@#=\d]")
-
-
-def refuse_arguments(request: Request, why: str) -> None:
-    """For a command that takes none. Passing over a name or a number would do something that was not meant."""
-    if request.arguments.options or _LIKE_AN_ARGUMENT.search(request.text):
-        raise Refusal(why)
 
 
 def pool_in(tx: Tx, channel: str) -> Pool | None:

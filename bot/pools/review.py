@@ -9,7 +9,7 @@ from bot.pools.avoid_requests import WHY_REFUSED, pairs_in
 from bot.pools.forming import draw_again
 from bot.pools.messages import page_of_teams, pool_button, show_progress
 from bot.pools.periods import publish, without_leavers
-from bot.pools.queries import coming_period, people_to_place, refuse_arguments, require_pool
+from bot.pools.queries import coming_period, people_to_place, require_pool
 from bot.pools.settings import settings_of
 from bot.slack import blocks
 from bot.slack.blocks import Message, Modal, Reply, message
@@ -84,7 +84,7 @@ def publish_draft(tx: Tx, request: Request) -> Message:
 @routes.command("pool redraw", Role.POOL_ORGANISER, anywhere=True)
 def redraw(tx: Tx, request: Request) -> Message:
     period, _ = _require_draft(tx, request)
-    refuse_arguments(request, "`pool redraw` takes no settings. Change them first with `/robot pool settings`.")
+    request.refuse_arguments("`pool redraw` takes no settings. Change them first with `/robot pool settings`.")
     if period.draws >= MOST_DRAFTS:
         raise Refusal(
             f"I show at most {MOST_DRAFTS} drafts a period, since comparing many could give private answers away. "

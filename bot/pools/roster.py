@@ -12,7 +12,7 @@ from bot.app.signals import ChannelLost
 from bot.jobs.work import RetryLater, Work
 from bot.pools.queries import pool_in
 from bot.pools.survey import welcome
-from bot.slack.api import Rejected, next_cursor
+from bot.slack.api import CHANNEL_GONE, Rejected, next_cursor
 from bot.slack.users import User, read_user
 from bot.store.tables.base import Json
 from bot.store.tables.pools import Account, Choice, Member, Pool, PoolState
@@ -61,7 +61,7 @@ def list_members(work: Work, pool_id: int, then_draw: int | None, **_: object) -
         for page in _saved_pages(work, "conversations.members", channel=pool.channel):
             work.transact(partial(_note_present, pool_id=pool_id, users=page.get("members") or []))
     except Rejected as rejection:
-        if rejection.code not in ("channel_not_found", "not_in_channel", "is_archived"):
+        if rejection.code not in CHANNEL_GONE:
             raise
         work.finish(lambda tx: tx.emit(ChannelLost(pool.channel)))
         return

@@ -23,6 +23,7 @@ TIMEOUT_SECONDS = 10  # under a job's lease, so a call has ended before anyone c
 _LONGEST_RETRY_AFTER = 86_400
 # Slack may or may not have acted on these.
 _TRANSIENT = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
+CHANNEL_GONE = {"channel_not_found", "is_archived", "not_in_channel"}
 BAD_TOKEN = {"invalid_auth", "not_authed", "token_revoked", "token_expired", "account_inactive"}
 
 

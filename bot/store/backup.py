@@ -11,21 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import (
-    JSON,
-    Connection,
-    MetaData,
-    NullPool,
-    Table,
-    column,
-    create_engine,
-    func,
-    inspect,
-    select,
-    table,
-    text,
-    update,
-)
+import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
 from bot.errors import Refusal
@@ -36,7 +22,7 @@ from bot.store.tables.core import Job, Workspace
 
 _BATCH = 2000
 _VERSION_TABLE = "alembic_version"
-_COUNTERS = table("sqlite_sequence", column("name"), column("seq"))
+_COUNTERS = sa.table("sqlite_sequence", sa.column("name"), sa.column("seq"))
 
 
 def back_up(database: Database, path: Path) -> int:
@@ -66,7 +52,7 @@ def restore(database: Database, path: Path) -> int:
         except DBAPIError as error:
             raise Refusal(f"{path} was not restored ({cause_of(error)}). Nothing has changed.") from None
         upgrade(target)
-        target.execute(update(Job).values(unsure=True))  # a post that was waiting may have gone out since
+        target.execute(sa.update(Job).values(unsure=True))  # a post that was waiting may have gone out since
     return rows
 
 
@@ -88,7 +74,7 @@ def _new_private_file(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _snapshot(database: Database) -> Iterator[Connection]:
+def _snapshot(database: Database) -> Iterator[sa.Connection]:
     with usable(database), database.engine.connect() as connection:
         if database.is_sqlite:
             connection.exec_driver_sql("BEGIN")
@@ -98,13 +84,13 @@ def _snapshot(database: Database) -> Iterator[Connection]:
 
 
 @contextmanager
-def _opened(path: Path, mode: str) -> Iterator[Connection]:
+def _opened(path: Path, mode: str) -> Iterator[sa.Connection]:
     """Not a `Database`, whose write-ahead log would make one file three."""
     uri = f"{path.resolve().as_uri()}?mode={mode}"
-    engine = create_engine(
+    engine = sa.create_engine(
         "sqlite://",
         creator=lambda: sqlite3.connect(uri, uri=True, isolation_level=None),
-        poolclass=NullPool,
+        poolclass=sa.NullPool,
         hide_parameters=True,
     )
     with engine.connect() as connection:
@@ -113,7 +99,7 @@ def _opened(path: Path, mode: str) -> Iterator[Connection]:
 
 
 @contextmanager
-def _backup(path: Path) -> Iterator[tuple[Connection, str]]:
+def _backup(path: Path) -> Iterator[tuple[sa.Connection, str]]:
     """A backup that has been checked, and its migration."""
     if not os.access(path, os.R_OK) or not path.is_file():
         raise Refusal(f"{path} is not a file that can be read. Check the path, and who owns the file.")
@@ -121,71 +107,73 @@ def _backup(path: Path) -> Iterator[tuple[Connection, str]]:
     try:
         with _opened(path, "ro") as source:
             revision = revision_of(source, what=str(path))
-            if not revision or not inspect(source).has_table(Workspace.__tablename__) or not _is_sound(source):
+            if not revision or not sa.inspect(source).has_table(Workspace.__tablename__) or not _is_sound(source):
                 raise unfit
             yield source, revision
     except (DBAPIError, ValueError):  # the latter from a date or JSON that cannot be read
         raise unfit from None
 
 
-def _is_sound(source: Connection) -> bool:
-    is_whole = source.scalar(text("PRAGMA integrity_check")) == "ok"
-    return is_whole and not source.execute(text("PRAGMA foreign_key_check")).first()
+def _is_sound(source: sa.Connection) -> bool:
+    is_whole = source.scalar(sa.text("PRAGMA integrity_check")) == "ok"
+    return is_whole and not source.execute(sa.text("PRAGMA foreign_key_check")).first()
 
 
-def _drop_empty_tables(database: Database, target: Connection) -> None:
+def _drop_empty_tables(database: Database, target: sa.Connection) -> None:
     upgrade(target)
     if not database.is_sqlite:
-        target.execute(text("LOCK TABLE workspaces"))
-    if target.scalar(select(Workspace.id).limit(1)):
+        target.execute(sa.text("LOCK TABLE workspaces"))
+    if target.scalar(sa.select(Workspace.id).limit(1)):
         raise Refusal(
             f"The database {describe(database)} already holds data, and a restore never overwrites. "
             "Point DATABASE_URL at a new database."
         )
     Base.metadata.drop_all(target)
-    target.execute(text(f"DROP TABLE {_VERSION_TABLE}"))
+    target.execute(sa.text(f"DROP TABLE {_VERSION_TABLE}"))
 
 
-def _tables(target: Connection, revision: str) -> list[Table]:
+def _tables(target: sa.Connection, revision: str) -> list[sa.Table]:
     """As the migrations made them, parents first. The models would not do: they are of this release only."""
-    with create_engine("sqlite://", poolclass=NullPool).connect() as blank:  # the database may hold others' tables too
+    with sa.create_engine(
+        "sqlite://", poolclass=sa.NullPool
+    ).connect() as blank:  # the database may hold others' tables too
         upgrade(blank, revision)
-        names = set(inspect(blank).get_table_names()) - {_VERSION_TABLE}
-    tables = MetaData()
+        names = set(sa.inspect(blank).get_table_names()) - {_VERSION_TABLE}
+    tables = sa.MetaData()
     tables.reflect(target, only=sorted(names))
     for one in tables.tables.values():
         for field in one.columns:
-            field.type = JSON(none_as_null=True) if isinstance(field.type, JSON) else field.type.as_generic()
+            field.type = sa.JSON(none_as_null=True) if isinstance(field.type, sa.JSON) else field.type.as_generic()
     return tables.sorted_tables
 
 
-def _copy(source: Connection, target: Connection, tables: list[Table]) -> int:
+def _copy(source: sa.Connection, target: sa.Connection, tables: list[sa.Table]) -> int:
     rows = 0
     for one in tables:
-        everything = select(one).order_by(*one.primary_key).execution_options(yield_per=_BATCH)
+        everything = sa.select(one).order_by(*one.primary_key).execution_options(yield_per=_BATCH)
         for batch in source.execute(everything).mappings().partitions():
             target.execute(one.insert(), [dict(row) for row in batch])
             rows += len(batch)
         if (key := one.autoincrement_column) is not None:
-            highest = target.scalar(select(func.max(key))) or 0
+            highest = target.scalar(sa.select(sa.func.max(key))) or 0
             _set_last_id(target, one.name, key.name, max(highest, _last_id(source, one.name, key.name)))
     return rows
 
 
-def _last_id(connection: Connection, name: str, key: str) -> int:
+def _last_id(connection: sa.Connection, name: str, key: str) -> int:
     """Ids of deleted rows count too, since an old button may still name one."""
     if connection.dialect.name == "sqlite":
-        return connection.scalar(select(_COUNTERS.c.seq).where(_COUNTERS.c.name == name)) or 0
-    return connection.scalar(select(func.pg_sequence_last_value(_sequence(name, key)))) or 0
+        return connection.scalar(sa.select(_COUNTERS.c.seq).where(_COUNTERS.c.name == name)) or 0
+    return connection.scalar(sa.select(sa.func.pg_sequence_last_value(_sequence(name, key)))) or 0
 
 
-def _set_last_id(connection: Connection, name: str, key: str, last: int) -> None:
+def _set_last_id(connection: sa.Connection, name: str, key: str, last: int) -> None:
     if connection.dialect.name == "sqlite":
         connection.execute(_COUNTERS.delete().where(_COUNTERS.c.name == name))
         connection.execute(_COUNTERS.insert().values(name=name, seq=last))
     elif last:
-        connection.execute(select(func.setval(_sequence(name, key), last)))
+        connection.execute(sa.select(sa.func.setval(_sequence(name, key), last)))
 
 
 def _sequence(name: str, key: str) -> Any:
-    return func.pg_get_serial_sequence(name, key)
+    return sa.func.pg_get_serial_sequence(name, key)

@@ -1,5 +1,6 @@
 """A study's end: first the lobby closes, then its last team finishes."""
 
+from dataclasses import dataclass
 from datetime import timedelta
 
 from bot.app import Routes, Tx
@@ -7,14 +8,20 @@ from bot.app.signals import ChannelLost
 from bot.game.play import abandon
 from bot.slack.blocks import message
 from bot.slack.text import count
-from bot.store.tables.study import Participant, ParticipantState, Study, StudyState
+from bot.store.tables.study import Participant, ParticipantState, Study, StudyState, StudyTeam
 from bot.study.messages import debriefing, tell_organiser
 from bot.study.queries import IN_LOBBY, UNDER_WAY, participants, running_study
-from bot.study.signals import TeamSettled
 
 routes = Routes()
 
 _IDLE_DAYS = 30
+
+
+@dataclass(frozen=True)
+class TeamSettled:
+    """Signals that nothing more will come from a team: it ended early, or its closing question has closed."""
+
+    team: StudyTeam
 
 
 def leave_lobby(tx: Tx, participant: Participant) -> None:

@@ -3,12 +3,12 @@
 from contextlib import suppress
 
 from bot.app import Request, Role, Routes, Tx
+from bot.app.request import ONLY_YOURSELF
 from bot.app.signals import ChannelLost, ForgetPerson
 from bot.coaching.picks import prompt_manager
 from bot.coaching.signals import RoundOpened
 from bot.errors import Refusal
 from bot.jobs.work import Work
-from bot.pools.queries import ONLY_YOURSELF, refuse_arguments
 from bot.slack.api import Rejected
 from bot.slack.blocks import Message, command_button, message
 from bot.store.tables.base import Json
@@ -24,7 +24,7 @@ _FEWEST = 2
 
 @routes.command("study leave", Role.ANYONE, "", "Leave the study", anywhere=True)
 def leave(tx: Tx, request: Request) -> Message | None:
-    refuse_arguments(request, ONLY_YOURSELF)
+    request.refuse_arguments(ONLY_YOURSELF)
     if (team := playing_in(tx, request.channel)) and team.task == Task.OWN:
         if request.state.get("team") != team.id:
             text = "That takes the whole team out of the study and ends its season. It can't join this study again."

@@ -15,11 +15,10 @@ from bot.slack.text import listed
 from bot.store.tables.base import Json
 from bot.store.tables.game import Game, GameState
 from bot.store.tables.study import Participant, ParticipantState, Study, StudyState, StudyTeam, StudyTeamState, Task
-from bot.study.closing import leave_lobby
+from bot.study.closing import TeamSettled, leave_lobby
 from bot.study.messages import join_button, tell_organiser
 from bot.study.queries import members, participants, places_left
 from bot.study.settings import longest_wait, study_settings
-from bot.study.signals import TeamSettled
 from bot.study.teams import add_team, begin
 
 routes = Routes()

@@ -9,9 +9,9 @@ from bot.errors import Refusal
 from bot.slack.blocks import Replace, Reply, button, message
 from bot.store.tables.base import Json
 from bot.store.tables.study import Participant, Study, StudyState, StudyTeam, Task
+from bot.study.closing import TeamSettled
 from bot.study.queries import season_of
 from bot.study.settings import study_settings
-from bot.study.signals import TeamSettled
 
 routes = Routes()
 

@@ -20,11 +20,10 @@ from bot.store.tables.coaching import Round, SeasonState
 from bot.store.tables.study import Participant, ParticipantState, Study, StudyState, StudyTeam, StudyTeamState, Task
 from bot.study import survey
 from bot.study.allocation import next_condition
-from bot.study.closing import close_lobby, leave_lobby, reset_idle_timer
+from bot.study.closing import TeamSettled, close_lobby, leave_lobby, reset_idle_timer
 from bot.study.messages import join_button, tell_organiser
 from bot.study.queries import choices_on_offer, members, playing_in, season_of, team_of
 from bot.study.settings import study_settings
-from bot.study.signals import TeamSettled
 
 routes = Routes()
 

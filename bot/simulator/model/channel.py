@@ -66,10 +66,6 @@ class Channel:
             return [person for person in self.people.values() if person is not person.workspace.bot]
 
     @property
-    def has_bot(self) -> bool:
-        return bool(self.apps)
-
-    @property
     def messages(self) -> list[Message]:
         """Oldest first, with thread replies."""
         with self.slack.lock:
