@@ -57,6 +57,10 @@ messages also `.text` (top-level), `.ts` and `.metadata`.
     slack.wait_until(lambda: ana.modal, timeout=5)
     assert slack.violations == []                     # bad blocks, missing scopes, unknown methods, early retries
 
+History pages backward from `latest` or, given only `oldest`, forward from there; each page is newest first. It has
+`edited` and a thread's `latest_reply`, but neither brings an old message into range. Cursors expire after ten minutes
+by the clock: that is our assumption, as Slack gives no figure.
+
 Where it is deliberately awkward: lists come 3 and then 15 to a page (`page_sizes`); a reply to a click's
 response_url replaces the clicked message unless `replace_original` is false; a deactivated person stays in
 `conversations.members`; a click on an ephemeral message carries no `message`. There are no rate limits other than

@@ -11,8 +11,9 @@ from bot.simulator.records import ApiError, Json
 def history(request: Request) -> Json:
     messages = _readable(request).history.values()
     top = (one for one in messages if not one.is_reply or one.data.get("subtype") == "thread_broadcast")
-    page, more = request.page(_in_range(request, top), lambda message: message.ts, reverse=True)
-    return _messages(request, page, more)
+    forward = _bound(request, "oldest") and not _bound(request, "latest")
+    page, more = request.page(_in_range(request, top), lambda message: message.ts, reverse=not forward)
+    return _messages(request, page[::-1] if forward else page, more)  # newest first within a page, either way
 
 
 def replies(request: Request) -> Json:

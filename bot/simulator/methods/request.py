@@ -12,6 +12,7 @@ from bot.simulator.model.workspace import Installation, Workspace
 from bot.simulator.records import ApiError, Json
 
 Item = TypeVar("Item")
+CURSOR_SECONDS = 10 * 60  # our assumption: Slack says that cursors expire, but not when
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,12 +109,14 @@ class Request:
         number, left = 0, sorted(items, key=key, reverse=reverse)
         if cursor := self.args.get("cursor"):
             try:
-                count, start = urlsafe_b64decode(cursor).decode().split(":")
-                number = int(count)
+                count, expiry, start = urlsafe_b64decode(cursor).decode().split(":")
+                number, expires = int(count), float(expiry)
             except ValueError as fault:
                 raise ApiError("invalid_cursor") from fault
+            if self.slack.now() > expires:
+                raise ApiError("invalid_cursor")
             left = [item for item in left if (key(item) <= start if reverse else key(item) >= start)]
         sizes = self.slack.page_sizes
         size = min(int(self.args.get("limit") or 0) or 100, sizes[min(number, len(sizes) - 1)])
-        following = urlsafe_b64encode(f"{number + 1}:{key(left[size])}".encode()).decode() if left[size:] else ""
-        return left[:size], {"response_metadata": {"next_cursor": following}}
+        position = f"{number + 1}:{self.slack.now() + CURSOR_SECONDS}:{key(left[size])}" if left[size:] else ""
+        return left[:size], {"response_metadata": {"next_cursor": urlsafe_b64encode(position.encode()).decode()}}
