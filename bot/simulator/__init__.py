@@ -39,6 +39,12 @@ Typed text is escaped as Slack does it, and known @names and #names are linked; 
     with slack.outage(keep=True): ben.say(team, "7")  # in history, but not delivered; lost without keep
     slack.retry()                                     # everything in slack.unacknowledged, once more
 
+Rate limits are off until asked for. They are counted by the clock, per method and workspace. A call before its
+Retry-After has run out is a violation.
+
+    slack.enforce_rate_limits()                       # Slack's tiers; posts: 5 in any 5 s per channel (our assumption)
+    slack.enforce_rate_limits(hosted=True)            # also history and replies: one call a minute each, 15 to a page
+
 Faults take `times=1`, `skip=`, or `rate=` with `seed=`; and `channel=`, `workspace=`. The method may be "*".
 
     slack.faults.rate_limit("chat.postMessage", retry_after=30)   # by the clock; per channel for this method
@@ -63,8 +69,8 @@ by the clock: that is our assumption, as Slack gives no figure.
 
 Where it is deliberately awkward: lists come 3 and then 15 to a page (`page_sizes`); a reply to a click's
 response_url replaces the clicked message unless `replace_original` is false; a deactivated person stays in
-`conversations.members`; a click on an ephemeral message carries no `message`. There are no rate limits other than
-the faults you ask for. It follows Slack's documentation, and has not been compared with a live workspace.
+`conversations.members`; a click on an ephemeral message carries no `message`. It follows Slack's documentation,
+and has not been compared with a live workspace.
 """
 
 from bot.simulator.faults import Fault

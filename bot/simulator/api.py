@@ -15,6 +15,7 @@ from bot.simulator.methods.files import receive_bytes
 from bot.simulator.methods.request import Request
 from bot.simulator.model.state import SlackState
 from bot.simulator.model.workspace import Installation
+from bot.simulator.rate_limits import RateLimits
 from bot.simulator.records import ApiError, Call, Json
 from bot.simulator.response_urls import respond
 from bot.simulator.server import HttpRequest, Reply
@@ -22,6 +23,7 @@ from bot.simulator.server import HttpRequest, Reply
 _JSON_ARGUMENTS = ("blocks", "attachments", "metadata", "view", "files")
 # Another thread's call may have been on its way when the 429 left: it is refused, but not blamed.
 _IN_FLIGHT_SECONDS = 0.25
+_LimitKey = tuple[str, Installation | None, str | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +36,8 @@ class _Limit:
 class Api:
     def __init__(self, slack: SlackState, faults: Faults) -> None:
         self.slack, self.faults = slack, faults
-        self._limits: dict[tuple[str, Installation | None, str | None], _Limit] = {}
+        self.rate_limits: RateLimits | None = None
+        self._limits: dict[_LimitKey, _Limit] = {}
 
     def answer(self, http: HttpRequest) -> Reply:
         path, _, query = http.target.partition("?")
@@ -88,13 +91,15 @@ class Api:
         return app
 
     def _run(self, call: Call, app: Installation | None, channel_id: str | None, act: Callable[[], Json]) -> Reply:
-        per_channel = call.method in ("chat.postMessage", "response_url")
-        key = (call.method, app, channel_id if per_channel else None)
+        key = self._limit_key(call, app, channel_id)
         if (limit := self._limits.get(key)) and call.time < limit.until:
             if call.args == limit.args or time.monotonic() - limit.announced > _IN_FLIGHT_SECONDS:
                 early = limit.until - call.time
                 self.slack.violations.append(f"{call.method}: called {early:.2f} s before its Retry-After ran out")
             return _rate_limited(ceil(limit.until - call.time))
+        if self.rate_limits and (wait := self.rate_limits.count(call.method, key, call.time)):
+            self._limits[key] = _Limit(call.time + wait, call.args, time.monotonic())
+            return _rate_limited(wait)
         fault = self.faults.draw(call.method, channel_id, app)
         if fault and fault.kind == "rate_limit":
             self._limits[key] = _Limit(call.time + fault.retry_after, call.args, time.monotonic())
@@ -111,6 +116,14 @@ class Api:
                 reply = self._refuse(call, error)
         reply.fault = fault
         return reply
+
+    def _limit_key(self, call: Call, app: Installation | None, channel_id: str | None) -> _LimitKey:
+        """Posts are counted per channel, and the rest per workspace, of which an org-wide token has several."""
+        if app is None or call.method in ("chat.postMessage", "response_url"):
+            return call.method, app, channel_id
+        channel = self.slack.channels.get(channel_id or "")
+        named = channel.workspace.id if channel else call.args.get("team_id")
+        return call.method, app, next((one for one in app.workspaces if one.id == named), app.workspaces[0]).id
 
     def _refuse(self, call: Call, error: ApiError) -> Reply:
         self.slack.note_violation(call.method, error)

@@ -16,6 +16,7 @@ from bot.simulator.faults import Faults
 from bot.simulator.model.state import SlackState
 from bot.simulator.model.surfaces import Ack, File
 from bot.simulator.model.workspace import Workspace
+from bot.simulator.rate_limits import RateLimits
 from bot.simulator.records import Call, Event
 from bot.simulator.server import Server
 from bot.simulator.transports import Http, Wsgi
@@ -41,7 +42,8 @@ class LocalSlack(SlackState):
         super().__init__(clock, page_sizes, self.delivery, interactions, modals)
         self.faults = Faults()
         self._socket: SocketMode | None = None
-        self._server = Server(Api(self, self.faults).answer)
+        self._api = Api(self, self.faults)
+        self._server = Server(self._api.answer)
         self.url = f"http://127.0.0.1:{self._server.port}"
         self.api_url = f"{self.url}/api/"
 
@@ -71,6 +73,11 @@ class LocalSlack(SlackState):
             granted = set(self.scopes if scopes is None else scopes)
             self.workspaces.append(Workspace(self, name, granted, org_wide=org_wide, same_org_as=same_org_as))
             return self.workspaces[-1]
+
+    def enforce_rate_limits(self, hosted: bool = False) -> None:
+        """Count calls from now on. `hosted` adds the limits on history for distributed apps outside the Marketplace."""
+        with self.lock:
+            self._api.rate_limits, self.hosted = RateLimits(hosted=hosted), hosted
 
     def connect_wsgi(self, app: WSGIApplication, path: str = "/slack/events") -> None:
         self.delivery.transport = Wsgi(self.signing_secret, app, path)

@@ -7,12 +7,15 @@ from bot.simulator.model.channel import Channel
 from bot.simulator.model.surfaces import Message
 from bot.simulator.records import ApiError, Json
 
+HOSTED_PAGE_SIZE = 15
+
 
 def history(request: Request) -> Json:
     messages = _readable(request).history.values()
     top = (one for one in messages if not one.is_reply or one.data.get("subtype") == "thread_broadcast")
     forward = _bound(request, "oldest") and not _bound(request, "latest")
-    page, more = request.page(_in_range(request, top), lambda message: message.ts, reverse=not forward)
+    sizes = [HOSTED_PAGE_SIZE] if request.slack.hosted else []
+    page, more = request.page(_in_range(request, top), lambda message: message.ts, reverse=not forward, sizes=sizes)
     return _messages(request, page[::-1] if forward else page, more)  # newest first within a page, either way
 
 
@@ -22,7 +25,8 @@ def replies(request: Request) -> Json:
     if asked is None:
         raise ApiError("thread_not_found")
     thread = (one for one in channel.history.values() if one.is_reply and one.thread_ts == asked.ts)
-    page, more = request.page(_in_range(request, thread), lambda message: message.ts)
+    sizes = [HOSTED_PAGE_SIZE - 1] if request.slack.hosted else []  # the parent takes one place
+    page, more = request.page(_in_range(request, thread), lambda message: message.ts, sizes=sizes)
     return _messages(request, [asked, *page], more)  # the parent leads every page, whatever the range
 
 

@@ -1,7 +1,7 @@
 """An authenticated call, with the checks that most methods share."""
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -103,7 +103,7 @@ class Request:
         raise ApiError("user_not_found")
 
     def page(
-        self, items: Iterable[Item], key: Callable[[Item], str], *, reverse: bool = False
+        self, items: Iterable[Item], key: Callable[[Item], str], *, reverse: bool = False, sizes: Sequence[int] = ()
     ) -> tuple[list[Item], Json]:
         """One page and its `response_metadata`. A cursor names an item, so that arrivals shift nothing."""
         number, left = 0, sorted(items, key=key, reverse=reverse)
@@ -116,7 +116,7 @@ class Request:
             if self.slack.now() > expires:
                 raise ApiError("invalid_cursor")
             left = [item for item in left if (key(item) <= start if reverse else key(item) >= start)]
-        sizes = self.slack.page_sizes
+        sizes = sizes or self.slack.page_sizes
         size = min(int(self.args.get("limit") or 0) or 100, sizes[min(number, len(sizes) - 1)])
         position = f"{number + 1}:{self.slack.now() + CURSOR_SECONDS}:{key(left[size])}" if left[size:] else ""
         return left[:size], {"response_metadata": {"next_cursor": urlsafe_b64encode(position.encode()).decode()}}

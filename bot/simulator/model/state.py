@@ -83,6 +83,7 @@ class SlackState(ABC):
         self.commands = {entry["command"]: entry for entry in manifest["features"].get("slash_commands", ())}
         self.bot_name: str = manifest["features"]["bot_user"]["display_name"]
         self.clock, self.page_sizes = clock, page_sizes
+        self.hosted = False
         self.signing_secret, self.client_secret = secrets.token_hex(16), secrets.token_hex(16)
         self.app_token = f"xapp-local-{secrets.token_hex(8)}"
         self.calls: list[Call] = []
