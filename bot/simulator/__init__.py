@@ -3,11 +3,19 @@
 Setting up sends no events:
 
     with LocalSlack(clock=lambda: now) as slack:      # real time without a clock
-        acme = slack.add_workspace()                  # scopes=[…], org_wide=True, same_org_as=acme
+        acme = slack.add_workspace()                  # scopes=[…]
         ana = acme.add_person("ana", admin=True, tz="Europe/Paris")
         ben, cy = acme.add_people(2)                  # guest, single_channel, bot, deactivated, external, owner
         team = acme.add_channel("team", [ana, ben])   # private=True; bot=False leaves the bot out
         acme.allows_new_channels = acme.allows_uploads = False; team.read_only = True   # policies
+
+On Enterprise Grid, inviting someone from outside `channel.workspace` answers `org_user_not_in_team`:
+
+    east = slack.add_workspace(org_wide=True)         # one installation for the organisation
+    west = slack.add_workspace(same_org_as=east)      # granted=False: team_access_not_granted, and unseen channels
+    solo = slack.add_workspace(enterprise_id="E1")    # a Grid workspace with an installation of its own
+    eve = east.add_person(admin=True, org_admin=False)   # enterprise_user.is_admin; by default as `admin`
+    eve.also_in(west, first=True)                     # enterprise_user.teams; the first is also her team_id
 
 Give the bot `slack.api_url`, `acme.bot_token`, and `slack.signing_secret` or `slack.app_token` (for OAuth:
 `slack.client_id`, `slack.client_secret`, `acme.oauth_code(ana)`). Then choose one way to reach it:

@@ -17,11 +17,11 @@ TRIGGER_SECONDS = 3
 
 
 def command(person: Person, channel: Channel, line: str) -> Ack:
-    slack, workspace = person.slack, person.workspace
+    slack, workspace = person.slack, person.current_workspace(channel)
     name, text = [*line.split(maxsplit=1), "", ""][:2]
     with slack.lock:
         person.require_present(channel)
-        if name not in slack.commands or person.external or not workspace.app.active:
+        if name not in slack.commands or person.external or not (workspace.app.active and workspace.granted):
             raise Impossible(f"{name!r} is not a command that {person.name} can use.")
         hidden_names = {"im": "directmessage", "group": "privategroup"}
         payload = {
@@ -36,7 +36,7 @@ def command(person: Person, channel: Channel, line: str) -> Ack:
             "command": name,
             "text": workspace.markup(text) if slack.commands[name].get("should_escape") else text,
             "api_app_id": slack.app_id,
-            "is_enterprise_install": "true" if workspace.enterprise_id else "false",
+            "is_enterprise_install": "true" if workspace.app.org_wide else "false",
             "response_url": new_response_url(person, channel, workspace.app),
             "trigger_id": new_trigger(person, workspace.app),
         }
@@ -98,9 +98,9 @@ def envelope(kind: str, person: Person, workspace: Workspace) -> Json:
         "token": "local",
         "api_app_id": person.slack.app_id,
         "user": {"id": person.id, "username": person.name, "name": person.name, "team_id": person.team_id},
-        "team": None if org else {"id": workspace.id, "domain": workspace.name},
+        "team": None if workspace.app.org_wide else {"id": workspace.id, "domain": workspace.name},
         "enterprise": {"id": org, "name": workspace.name} if org else None,
-        "is_enterprise_install": bool(org),
+        "is_enterprise_install": workspace.app.org_wide,
     }
 
 

@@ -67,12 +67,22 @@ class LocalSlack(SlackState):
         scopes: Iterable[str] | None = None,
         org_wide: bool = False,
         same_org_as: Workspace | None = None,
+        granted: bool = True,
+        enterprise_id: str | None = None,
     ) -> Workspace:
-        """A workspace with the app installed. Workspaces of one organisation share a token and a bot user."""
+        """A workspace with the app installed. With `same_org_as`, it shares that one's token and bot user."""
         with self.lock:
-            granted = set(self.scopes if scopes is None else scopes)
-            self.workspaces.append(Workspace(self, name, granted, org_wide=org_wide, same_org_as=same_org_as))
-            return self.workspaces[-1]
+            workspace = Workspace(
+                self,
+                name,
+                set(self.scopes if scopes is None else scopes),
+                org_wide=org_wide,
+                same_org_as=same_org_as,
+                granted=granted,
+                enterprise_id=enterprise_id,
+            )
+            self.workspaces.append(workspace)
+            return workspace
 
     def enforce_rate_limits(self, hosted: bool = False) -> None:
         """Count calls from now on. `hosted` adds the limits on history for distributed apps outside the Marketplace."""

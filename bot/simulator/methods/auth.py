@@ -10,11 +10,11 @@ def identify(request: Request) -> Json:
     return {
         "url": request.slack.url + "/",
         "team": bot.workspace.name,
-        "team_id": org or bot.workspace.id,
+        "team_id": org if request.app.org_wide else bot.workspace.id,
         "user": bot.name,
         "user_id": bot.id,
         "bot_id": bot.bot_id,
-        "is_enterprise_install": bool(org),
+        "is_enterprise_install": request.app.org_wide,
         **({"enterprise_id": org} if org else {}),
     }
 
@@ -45,7 +45,7 @@ def exchange_code(slack: SlackState, basic_credentials: str, args: Json) -> Json
         "token_type": "bot",
         "access_token": app.token,
         "bot_user_id": app.bot.id,
-        "team": None if org else {"id": workspace.id, "name": workspace.name},
+        "team": None if app.org_wide else {"id": workspace.id, "name": workspace.name},
         "enterprise": {"id": org, "name": workspace.name} if org else None,
-        "is_enterprise_install": bool(org),
+        "is_enterprise_install": app.org_wide,
     }

@@ -55,13 +55,14 @@ def _invite_error(request: Request, channel: Channel, person_id: str) -> str | N
     person = request.find_person(person_id)
     if person is None:
         return "user_not_found"
-    stranger = person.external or person.workspace.app is not request.app
+    stranger = person.external or not person.workspace.is_in_org_of(request.app.bot.workspace)
     reasons = {
         "cant_invite_self": person is request.app.bot,
         "already_in_channel": channel in person.conversations,
         "cant_invite": person.deactivated
         or person.id == "USLACKBOT"
         or (stranger and person.team_id not in channel.team_ids),
+        "org_user_not_in_team": not channel.is_open_to(person),
         "ura_max_channels": person.single_channel and person.channels,
     }
     return next((error for error, applies in reasons.items() if applies), None)

@@ -50,7 +50,7 @@ class Request:
 
     def workspace(self) -> Workspace:
         """An org-wide token must say which workspace it means."""
-        if not self.app.enterprise_id:
+        if not self.app.org_wide:
             return self.app.workspaces[0]
         if not self.args.get("team_id"):
             raise ApiError("missing_argument", violation="an org-wide token must pass team_id", arg="team_id")
@@ -66,8 +66,8 @@ class Request:
         return self.open_dm(person).id if person else given or None
 
     def open_dm(self, *people: Person) -> Channel:
-        home = people[0].workspace
-        return (home if home.app is self.app else self.app.workspaces[0]).open_dm(*people)
+        theirs = (people[0].workspace, *people[0].workspaces)
+        return next((one for one in theirs if one in self.app.workspaces), self.app.workspaces[0]).open_dm(*people)
 
     def can_see(self, channel: Channel) -> bool:
         ours = any(workspace.id in channel.team_ids for workspace in self.app.workspaces)
@@ -93,9 +93,9 @@ class Request:
         if person_id == "USLACKBOT":
             return self.app.workspaces[0].slackbot
         person = self.slack.people.get(person_id)
-        if person and (person.workspace.app is self.app or any(self.app in one.apps for one in person.ever_joined)):
+        if person is None or person.workspace.is_in_org_of(self.app.bot.workspace):
             return person
-        return None
+        return person if any(self.app in channel.apps for channel in person.ever_joined) else None
 
     def person(self, person_id: str) -> Person:
         if person := self.find_person(person_id):

@@ -76,6 +76,11 @@ class Channel:
         """The messages from our bot."""
         return [message for message in self.messages if message.app]
 
+    def is_open_to(self, person: Person) -> bool:
+        """False for a member of the organisation who is in none of this channel's workspaces."""
+        in_org = not person.external and person.workspace.is_in_org_of(self.workspace)
+        return not in_org or person is self.workspace.bot or any(one.id in self.team_ids for one in person.workspaces)
+
     def transcript(self) -> str:
         return self.slack.transcript(self)
 
@@ -160,7 +165,7 @@ class Channel:
         person.ever_joined.add(self)
         if person is person.workspace.bot and person.workspace.app not in self.apps:
             self.apps.append(person.workspace.app)
-        if person.external or person.workspace.app is not self.workspace.app:
+        if person.external or person.current_workspace(self).app is not self.workspace.app:
             self.team_ids.add(person.team_id)
 
     def remove_member(self, person: Person) -> None:

@@ -27,6 +27,7 @@ class Person:
     name: str
     _: KW_ONLY
     admin: bool = False
+    org_admin: bool | None = None  # None: as in the workspace
     owner: bool = False
     guest: bool = False
     single_channel: bool = False
@@ -38,6 +39,7 @@ class Person:
     def __post_init__(self) -> None:
         self.slack = self.workspace.slack
         self.team_id = "T0EXTERNAL" if self.external else self.workspace.id
+        self.workspaces = [self.workspace]
         self.mention = f"<@{self.id}>"
         self.bot_id = "B" + self.id[1:] if self.bot else None
         self.guest = self.guest or self.single_channel
@@ -64,7 +66,7 @@ class Person:
     @property
     def dm(self) -> Channel:
         """The conversation with the bot."""
-        return self.workspace.open_dm(self)
+        return self.current_workspace().open_dm(self)
 
     @property
     def dms(self) -> list[Message]:
@@ -87,15 +89,31 @@ class Person:
         shown = list(self.slack.shown)
         return [one for one in shown if (one.person is self if one.person else one.channel in self.ever_joined)]
 
+    def also_in(self, workspace: Workspace, first: bool = False) -> None:
+        """Add to another workspace of the organisation, with no event. The first is the user object's `team_id`."""
+        if self.external or not workspace.is_in_org_of(self.workspace):
+            raise ValueError(f"{workspace.name} is not a workspace of {self.name}'s organisation.")
+        with self.slack.lock:
+            order = [workspace, *self.workspaces] if first else [*self.workspaces, workspace]
+            self.workspaces = list(dict.fromkeys(order))
+            self.team_id = self.workspaces[0].id
+            workspace.people[self.id] = self
+
+    def current_workspace(self, channel: Channel | None = None) -> Workspace:
+        """Where this person acts: in the channel's workspace if it is one of theirs, else in one that has the app."""
+        if channel and channel.workspace in self.workspaces:
+            return channel.workspace
+        return next((one for one in (self.workspace, *self.workspaces) if one.granted), self.workspace)
+
     def can_read(self, channel: Channel) -> bool:
-        at_home = self.workspace.app is channel.workspace.app and not self.external
+        at_home = self.current_workspace(channel).app is channel.workspace.app and not self.external
         return channel in self.conversations or (at_home and not channel.is_private and not self.guest)
 
     def say(self, channel: Channel, text: str, *, thread: Message | Ack | str | None = None, **fields: Any) -> Ack:
         """`fields` go into the message as they are (`subtype`, `files`…); one set to None is left out."""
         with self.slack.lock:
             self.require_present(channel)
-            markup = self.workspace.markup(text)
+            markup = self.current_workspace(channel).markup(text)
             data = {"text": markup, "bot_id": self.bot_id}
             typed = {} if self.bot else {"client_msg_id": self.slack.new_id("m"), "blocks": rich_text(markup)}
             parent = thread if thread is None or isinstance(thread, str) else _message(thread).ts
@@ -107,7 +125,7 @@ class Person:
         with self.slack.lock:
             message = self._own(said)
             if text is not None:
-                markup = self.workspace.markup(text)
+                markup = self.current_workspace(message.channel).markup(text)
                 edited = {"user": self.id, "ts": self.slack.new_ts()}
                 fields = {"text": markup, "blocks": None if self.bot else rich_text(markup), "edited": edited, **fields}
             events = message.channel.change(message, fields)
@@ -149,7 +167,7 @@ class Person:
     def open_home(self, tab: str = "home") -> Ack:
         event: Json = {"type": "app_home_opened", "user": self.id, "channel": self.dm.id, "tab": tab}
         with self.slack.lock:
-            events = self.workspace.event({**event, "view": self.home.payload()} if self.home else event)
+            events = self.current_workspace().event({**event, "view": self.home.payload()} if self.home else event)
         return self.slack.delivery.send(events)
 
     def join(self, channel: Channel) -> Ack:
@@ -159,14 +177,17 @@ class Person:
     def invite(self, channel: Channel, person: Person | None = None) -> Ack:
         """Invite a person or, by default, the bot."""
         self.require_present(channel)
-        return self._join(channel, person or self.workspace.bot, self)
+        workspace = self.current_workspace(channel)
+        if not (channel.is_open_to(person) if person else workspace.granted):
+            raise Impossible(f"{(person or workspace.bot).name} is not in the workspace of #{channel.name}.")
+        return self._join(channel, person or workspace.bot, self)
 
     def leave(self, channel: Channel) -> Ack:
         return self.remove(channel, self)
 
     def remove(self, channel: Channel, person: Person | None = None) -> Ack:
         """Remove a person or, by default, the bot."""
-        person = person or self.workspace.bot
+        person = person or self.current_workspace(channel).bot
         with self.slack.lock:
             person.require_present(channel)
             events = channel.leave(person, self)
@@ -195,7 +216,9 @@ class Person:
                 if trait not in self.__dataclass_fields__:
                     raise TypeError(f"A person has no trait {trait!r}.")
                 setattr(self, trait, value)
-            events = self.workspace.event({"type": "user_change", "user": self.describe(self.workspace)})
+            events = []
+            for workspace in {one.app: one for one in self.workspaces if one.granted}.values():
+                events += workspace.event({"type": "user_change", "user": self.describe(workspace)})
         return self.slack.delivery.send(events)
 
     def deactivate(self) -> Ack:
@@ -209,9 +232,16 @@ class Person:
         admin = {"is_admin": self.admin or self.owner, "is_owner": self.owner, "is_primary_owner": False}
         if self.deactivated:
             return {**user, "deleted": True}
-        if self.external or self.workspace.app is not viewer.app:
+        if self.external or not self.workspace.is_in_org_of(viewer):
             return {**user, "is_stranger": True, **(admin if admin["is_admin"] else {})}
-        org = {"id": self.id, "enterprise_id": viewer.enterprise_id, "teams": [self.team_id], **admin}
+        org = {
+            "id": self.id,
+            "enterprise_id": viewer.enterprise_id,
+            "teams": [one.id for one in self.workspaces],
+            **admin,
+        }
+        if self.org_admin is not None:
+            org["is_admin"] = self.org_admin
         return {
             **user,
             **admin,

@@ -30,11 +30,12 @@ _EVENT_SCOPES = {
 
 @dataclass(eq=False, repr=False)
 class Installation:
-    """What a bot token stands for: one workspace or, with an `enterprise_id`, all of an organisation's."""
+    """What a bot token stands for: one workspace or, if `org_wide`, those of an organisation that it was granted."""
 
     bot: Person
     scopes: set[str]
     enterprise_id: str | None
+    org_wide: bool
     token: str = ""
     active: bool = False
     workspaces: list[Workspace] = field(default_factory=list)
@@ -51,8 +52,18 @@ class Workspace:
     """Made by `LocalSlack.add_workspace`. Adding people and channels causes no events."""
 
     def __init__(
-        self, slack: SlackState, name: str, scopes: set[str], *, org_wide: bool, same_org_as: Workspace | None
+        self,
+        slack: SlackState,
+        name: str,
+        scopes: set[str],
+        *,
+        org_wide: bool,
+        same_org_as: Workspace | None,
+        granted: bool,
+        enterprise_id: str | None,
     ) -> None:
+        if (same_org_as or not granted) and not (same_org_as and same_org_as.app.org_wide):
+            raise ValueError("Pass as same_org_as a workspace made with org_wide=True.")
         self.slack = slack
         self.id = slack.new_id("T")
         self.name = name
@@ -60,17 +71,17 @@ class Workspace:
         self.allows_uploads = True
         self.people: dict[str, Person] = {}
         self.channels_by_name: dict[str, Channel] = {}
-        self.enterprise_id: str | None = slack.new_id("E") if org_wide else None
+        self.granted = granted
+        self.enterprise_id: str | None = enterprise_id or (slack.new_id("E") if org_wide else None)
         if same_org_as:
-            if same_org_as.enterprise_id is None:
-                raise ValueError("same_org_as needs a workspace made with org_wide=True.")
             self.enterprise_id = same_org_as.enterprise_id
             self.app: Installation = same_org_as.app
             self.people[self.bot.id] = self.bot
         else:
-            self.app = Installation(self.add_person(slack.bot_name, bot=True), scopes, self.enterprise_id)
+            self.app = Installation(self.add_person(slack.bot_name, bot=True), scopes, self.enterprise_id, org_wide)
             self.app.activate()
-        self.app.workspaces.append(self)
+        if granted:
+            self.app.workspaces.append(self)
         self.slackbot = self.people["USLACKBOT"] = Person(self, "USLACKBOT", "slackbot")
 
     def __repr__(self) -> str:
@@ -95,8 +106,11 @@ class Workspace:
         with self.slack.lock:
             return [channel for channel in self.app.dms.values() if channel.kind == "mpim"]
 
+    def is_in_org_of(self, other: Workspace) -> bool:
+        return self is other or (self.enterprise_id is not None and self.enterprise_id == other.enterprise_id)
+
     def add_person(self, name: str | None = None, **traits: Any) -> Person:
-        """`traits` are the fields of `Person`: admin, owner, guest, single_channel, bot, deactivated, external, tz."""
+        """`traits` are the keyword fields of `Person`, such as `admin` or `tz`."""
         with self.slack.lock:
             person_id = self.slack.new_id("W" if self.enterprise_id else "U")
             person = Person(self, person_id, name or f"person{len(self.people) - 1}", **traits)
@@ -115,7 +129,7 @@ class Workspace:
                 raise ValueError(f"There is already a #{name}.")
             people = list(members)
             channel = Channel(self, name, "group" if private else "channel", people[0] if people else None)
-            for person in [*people, self.bot] if bot else people:
+            for person in [*people, self.bot] if bot and self.granted else people:
                 channel.add_member(person)
             return channel
 
@@ -163,14 +177,16 @@ class Workspace:
         """The callback for `event`, if the app is installed, subscribed and allowed to see it."""
         name = subscription or event["type"]
         scopes = _EVENT_SCOPES.get(name)
-        if not self.app.active or name not in self.slack.subscriptions or (scopes and not scopes & self.app.scopes):
+        if not (self.app.active and self.granted):
+            return []
+        if name not in self.slack.subscriptions or (scopes and not scopes & self.app.scopes):
             return []
         authorization = {
             "enterprise_id": self.enterprise_id,
-            "team_id": None if self.enterprise_id else self.id,
+            "team_id": None if self.app.org_wide else self.id,
             "user_id": self.bot.id,
             "is_bot": True,
-            "is_enterprise_install": bool(self.enterprise_id),
+            "is_enterprise_install": self.app.org_wide,
         }
         # In a shared channel the outer team is the author's: only `authorizations` names the installation.
         payload = {
