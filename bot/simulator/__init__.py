@@ -6,6 +6,8 @@ Setting up sends no events:
         acme = slack.add_workspace()                  # scopes=[…]
         ana = acme.add_person("ana", admin=True, tz="Europe/Paris")
         ben, cy = acme.add_people(2)                  # guest, single_channel, bot, deactivated, external, owner
+        ben.active = False                            # away: chat.postEphemeral answers ok, and shows nothing
+        cy.status_text = "On holiday"                 # in `profile`, with status_emoji and status_expiration
         team = acme.add_channel("team", [ana, ben])   # private=True; bot=False leaves the bot out
         acme.allows_new_channels = acme.allows_uploads = False; team.read_only = True   # policies
 
@@ -45,6 +47,9 @@ Typed text is escaped as Slack does it, and known @names and #names are linked; 
     slack.flush_in_background()                       # or for this thread
     slack.redeliver(said)                             # the same event again, as a retry
     with slack.outage(keep=True): ben.say(team, "7")  # in history, but not delivered; lost without keep
+    with slack.delayed() as held: ben.say(team, "7")  # events go into the list; commands and clicks go at once
+    slack.deliver(held[0])                            # as a first attempt, in any order
+    acme.rate_limit_events()                          # sends app_rate_limited, and stops nothing itself
     slack.retry()                                     # everything in slack.unacknowledged, once more
 
 Rate limits are off until asked for. They are counted by the clock, per method and workspace. A call before its

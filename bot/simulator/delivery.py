@@ -19,6 +19,7 @@ class Delivery:
         self.transport: Transport | None = None
         self.down = False
         self.queued: deque[Event] = deque()
+        self.held: list[Event] | None = None
         self.sent: list[Event] = []
         self.missed: dict[Event, None] = {}
         self._lock = threading.Lock()
@@ -49,12 +50,16 @@ class Delivery:
 
     def send(self, events: list[Event], message: Message | None = None) -> Ack:
         """Deliver now. The answer is the one to the first event, which is the action's own."""
+        if (held := self.held) is not None:
+            held.extend(events)
+            return Ack(event=events[0] if events else None, message=message)
         acks = [self.deliver(event) for event in events] or [Ack()]
         acks[0].message = message
         return acks[0]
 
     def enqueue(self, events: list[Event]) -> None:
-        self.queued.extend(events)
+        held = self.held
+        (self.queued if held is None else held).extend(events)
         self._wake.set()
 
     def flush(self) -> list[Ack]:

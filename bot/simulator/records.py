@@ -42,4 +42,4 @@ class Event:
 
     @property
     def type(self) -> str:
-        return str(self.payload["event"]["type"])
+        return str(self.payload.get("event", self.payload)["type"])

@@ -119,6 +119,20 @@ class LocalSlack(SlackState):
     def flush_in_background(self) -> None:
         self.delivery.flush_in_background()
 
+    @contextmanager
+    def delayed(self) -> Iterator[list[Event]]:
+        """Collect the events caused meanwhile, by the bot's calls too, instead of sending them."""
+        held: list[Event] = []
+        outer, self.delivery.held = self.delivery.held, held
+        try:
+            yield held
+        finally:
+            self.delivery.held = outer
+
+    def deliver(self, event: Event) -> Ack:
+        """Send an event that `delayed` collected, as a first attempt."""
+        return self.delivery.deliver(event)
+
     def redeliver(self, what: Ack | Event) -> Ack:
         """Send an event again, marked as a retry, whether or not it was acknowledged."""
         event = what.event if isinstance(what, Ack) else what

@@ -174,3 +174,25 @@ def test_bolt_finds_the_installation_in_grid_and_shared_channels(slack, acme, cl
     client.chat_postMessage(channel=shared.id, text="Hello", blocks=[actions(button("Settings"))])
     assert all([visitor.say(shared, "hi").ok, visitor.press("go").ok, visitor.submit(name="x").ok])
     assert asked[4:] == [acme.id] * 3
+
+
+def test_delayed_events_come_in_any_order_as_first_attempts(slack, heard, client, team, ben):
+    with slack.delayed() as held:
+        first = ben.say(team, "a")
+        ben.say(team, "b")
+        client.chat_postMessage(channel=team.id, text="the bot's")
+        assert ben.command(team, "/robot").ok
+    assert (heard, slack.flush(), slack.unacknowledged) == ([], [], [])
+    assert (first.status, first.event, first.message.text) == (None, held[0], "a")
+    ben.say(team, "c")
+    assert [slack.deliver(event).ok for event in reversed(held)] == [True] * 3
+    assert heard == [("c", "0"), ("b", "0"), ("a", "0")]
+
+
+def test_app_rate_limited_has_no_inner_event(slack, clock, acme):
+    bot, minute = Recorder(slack), int(clock().timestamp())
+    clock.advance(42)
+    ack = acme.rate_limit_events()
+    assert (ack.ok, ack.event.type) == (True, "app_rate_limited")
+    ids = {"token": "local", "team_id": acme.id, "api_app_id": slack.app_id}
+    assert bot.last == {"type": "app_rate_limited", "minute_rate_limited": minute, **ids}

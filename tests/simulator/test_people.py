@@ -162,3 +162,19 @@ def test_the_stack_of_modals(slack, bot, client, show_modal, ana):
     ana.submit()
     assert ana.modal is None
     assert error_of(client.views_update, view_id=opened["id"], view=modal()) == "not_found"
+
+
+def test_an_ephemeral_message_reaches_only_someone_who_is_active(client, team, ana, ben):
+    ben.active = False
+    for person in (ana, ben):
+        assert client.chat_postEphemeral(channel=team.id, user=person.id, text="Choose")["message_ts"]
+    ben.active = True
+    assert (len(ana.ephemerals), ben.ephemerals, ben.seen) == (1, [], [])
+
+
+def test_a_status_is_in_the_profile(bot, client, ben):
+    unset = {"status_text": "", "status_emoji": "", "status_expiration": 0}
+    assert unset.items() <= client.users_info(user=ben.id)["user"]["profile"].items()
+    away = {"status_text": "On holiday", "status_emoji": ":palm_tree:", "status_expiration": 1_800_000_000}
+    ben.change(**away)
+    assert away.items() <= bot.last["event"]["user"]["profile"].items()

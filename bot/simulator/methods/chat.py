@@ -27,7 +27,10 @@ def post_ephemeral(request: Request) -> Json:
     if channel not in person.conversations or person.deactivated:
         raise ApiError("user_not_in_channel")
     thread = {"thread_ts": request.args["thread_ts"]} if request.args.get("thread_ts") else {}
-    return {"message_ts": channel.post_ephemeral(person, {**check_message(request.args), **thread}, request.app).ts}
+    data = {**check_message(request.args), **thread}
+    if not person.active:  # Slack drops it, and does not say so
+        return {"message_ts": request.slack.new_ts()}
+    return {"message_ts": channel.post_ephemeral(person, data, request.app).ts}
 
 
 def update(request: Request) -> Json:

@@ -34,7 +34,11 @@ class Person:
     bot: bool = False
     deactivated: bool = False
     external: bool = False
+    active: bool = True  # has Slack open
     tz: str = "UTC"
+    status_text: str = ""
+    status_emoji: str = ""
+    status_expiration: int = 0  # Unix time; 0: never
 
     def __post_init__(self) -> None:
         self.slack = self.workspace.slack
@@ -227,7 +231,14 @@ class Person:
 
     def describe(self, viewer: Workspace) -> Json:
         """The user object of the Web API. A stranger's has fewer fields."""
-        profile = {"real_name": self.name, "display_name": self.name, "team": self.team_id}
+        profile = {
+            "real_name": self.name,
+            "display_name": self.name,
+            "team": self.team_id,
+            "status_text": self.status_text,
+            "status_emoji": self.status_emoji,
+            "status_expiration": self.status_expiration,
+        }
         user = {"id": self.id, "team_id": self.team_id, "name": self.name, "is_bot": self.bot, "profile": profile}
         admin = {"is_admin": self.admin or self.owner, "is_owner": self.owner, "is_primary_owner": False}
         if self.deactivated:

@@ -162,6 +162,12 @@ class Workspace:
     def revoke_token(self) -> Ack:
         return self._revoke([])
 
+    def rate_limit_events(self) -> Ack:
+        """Send `app_rate_limited`, which has no inner event and needs no subscription. `outage` drops the events."""
+        ids = {"token": "local", "team_id": self.id, "api_app_id": self.slack.app_id}
+        minute = int(self.slack.now()) // 60 * 60
+        return self.slack.delivery.send([Event({"type": "app_rate_limited", "minute_rate_limited": minute, **ids})])
+
     def _revoke(self, notices: list[Json]) -> Ack:
         notices.append({"type": "tokens_revoked", "tokens": {"oauth": [], "bot": [self.bot.id]}})
         with self.slack.lock:
