@@ -6,7 +6,7 @@ from sqlalchemy import update
 from sqlalchemy.orm import InstrumentedAttribute
 
 from bot.app.routes import Routes
-from bot.app.signals import ChannelLost
+from bot.app.signals import ChannelLost, MemberLeft
 from bot.app.transaction import Tx
 from bot.errors import Refusal
 from bot.slack.api import Rejected
@@ -36,15 +36,26 @@ def require_membership(tx: Tx, channel: str) -> None:
         raise Refusal("I'm not in this channel yet. Add me with `/invite @coordination-robot`, then try again.")
 
 
+def is_usable(tx: Tx, channel: str) -> bool:
+    info = channel_info(tx, channel)
+    return bool(info.get("is_member", True)) and not info.get("is_archived")
+
+
 @routes.event("channel_archive", "channel_deleted", "channel_left", "group_archive", "group_deleted", "group_left")
-def lose_channel(tx: Tx, event: Json) -> None:
-    tx.emit(ChannelLost(event["channel"]))
-
-
 @routes.event("member_left_channel")
-def notice_own_removal(tx: Tx, event: Json) -> None:
-    if event.get("user") == tx.installation.bot_user:
-        tx.emit(ChannelLost(event["channel"]))
+def notice_departure(tx: Tx, event: Json) -> None:
+    """The event may have been overtaken by its opposite, so Slack is asked. In a job, which can wait out a limit."""
+    user = event["user"] if event["type"] == "member_left_channel" else tx.installation.bot_user
+    tx.enqueue("channel.check", {"channel": event["channel"], "user": user})
+
+
+@routes.step("channel.check")
+def confirm_departure(tx: Tx, channel: str, user: str) -> None:
+    if user != tx.installation.bot_user:
+        if channel not in tx.channels_of(user):
+            tx.emit(MemberLeft(channel, user))
+    elif not is_usable(tx, channel):
+        tx.emit(ChannelLost(channel))
 
 
 @routes.event("channel_id_changed")

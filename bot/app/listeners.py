@@ -9,6 +9,7 @@ from dataclasses import replace
 from slack_bolt import Ack, App, BoltContext, BoltResponse
 
 from bot.app.commands import run_command
+from bot.app.messages import read_message
 from bot.app.permissions import Role
 from bot.app.request import Request
 from bot.app.routes import Endpoint
@@ -44,9 +45,12 @@ class Listeners:
     def on_message(self, body: Json, context: BoltContext, next_: Callable[[], BoltResponse]) -> BoltResponse:
         """A middleware: nearly all traffic is messages, and Bolt's matching of listeners costs more than reading it."""
         event, installation = body.get("event"), context.get("installation")
+        if event:
+            self._runtime.last_event_at = self._runtime.clock()
         if not (installation and event and event["type"] == "message"):
             return next_()
-        self._runtime.handle_message(installation, event)  # an exception withholds the acknowledgement
+        if msg := read_message(installation, event):
+            self._runtime.dispatch(installation, msg)  # an exception withholds the acknowledgement
         return BoltResponse(status=200)
 
     def on_event(self, body: Json, event: Json, context: BoltContext) -> None:
@@ -154,9 +158,9 @@ class Listeners:
 
 def _request(body: Json, name: str, state: Json) -> Request:
     channel = (
-        (body.get("channel") or {}).get("id")
+        state.get("channel")  # a button in a DM may be about a channel
+        or (body.get("channel") or {}).get("id")
         or (body.get("container") or {}).get("channel_id")
-        or state.get("channel")
         or _decode((body.get("view") or {}).get("private_metadata")).get("channel", "")
     )
     return Request(body["user"]["id"], channel, name, state=state, user_team=body["user"].get("team_id"))

@@ -24,12 +24,17 @@ class IncomingMessage:
     is_replayed: bool  # read from history
 
     @property
+    def is_edit(self) -> bool:
+        """Or a deletion."""
+        return self.version != self.ts
+
+    @property
     def place(self) -> str:
         """Where to answer: the channel, or the person if they wrote by DM."""
         return self.user if self.is_direct and self.user else self.channel
 
 
-def read_message(installation: Installation, event: Json, is_replayed: bool) -> IncomingMessage | None:
+def read_message(installation: Installation, event: Json, *, is_replayed: bool = False) -> IncomingMessage | None:
     """None for the bot's own messages, and for notices such as "has joined the channel"."""
     subtype = event.get("subtype")
     before = event.get("previous_message") or {}

@@ -12,6 +12,7 @@ from bot.store.tables.base import Json
 
 _UNSET = ("", "default", "none", "off", "anyone", "everyone")
 _SYNONYMS = {"on": "yes", "true": "yes", "off": "no", "false": "no", "average": "mean", "total": "sum"}
+_SYNONYMS |= {"admin": "admins", "member": "members"}
 YES_NO = {"yes": "Yes", "no": "No"}
 YesNo = Literal["yes", "no"]
 

@@ -6,10 +6,13 @@ Who holds a role depends on the season, pool or study in question, so each featu
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Literal
 
+from bot.app.options import Option, StoredSettings
 from bot.app.request import Request
 from bot.app.transaction import Tx
 from bot.errors import Refusal
+from bot.store.tables.core import Workspace
 
 
 class Role(Enum):
@@ -53,6 +56,33 @@ def nobody(refusal: str) -> Only:
 
 RoleLimit = Callable[[Tx, Request], Only | None]  # None: no limit in this case
 ADMINS = Only((), "Sorry, only a workspace admin can do that. Please ask one of them.")
+
+
+@dataclass(frozen=True)
+class Access(StoredSettings):
+    """Who may start the things that make channels."""
+
+    pools: Literal["members", "admins"] = "members"
+    studies: Literal["members", "admins"] = "members"
+
+
+_WHO = {"members": "Any full member", "admins": "Only admins"}
+ACCESS_OPTIONS = (
+    Option("pools", "Who may start a pool", choices=_WHO),
+    Option("studies", "Who may start a study", choices=_WHO),
+)
+
+
+def access_of(workspace: Workspace) -> Access:
+    return Access.read(workspace.settings)
+
+
+def channel_makers(tx: Tx, user: str, what: str, who: str) -> Only | None:
+    if not tx.user(user).is_full_member:
+        return nobody(f"Sorry, guests can't start {what}, since it creates channels. Please ask a full member.")
+    return (
+        Only((), f"Sorry, only a workspace admin can start {what} here. Please ask one.") if who == "admins" else None
+    )
 
 
 def require(tx: Tx, user: str, limits: Iterable[Only | None]) -> None:

@@ -45,4 +45,4 @@ class Viewer:
     """Someone who has opened the Home tab, and the channels that they share with the bot."""
 
     user: str
-    channels: list[str]
+    channels: set[str]

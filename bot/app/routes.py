@@ -15,7 +15,7 @@ from bot.slack.blocks import Reply
 from bot.store.tables.base import Json
 
 Handler = Callable[[Tx, Request], Reply]
-Filter = Callable[[IncomingMessage, Session], bool]
+Filter = Callable[[IncomingMessage, Session], list[str] | None]
 Reader = Callable[[Tx, IncomingMessage], None]
 Listener = Callable[[Tx, Json], None]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -48,6 +48,7 @@ class Routes:
         self.actions: dict[str, Endpoint] = {}
         self.forms: dict[str, Endpoint] = {}
         self.jobs: dict[str, JobKind] = {}
+        self.stuck_handlers: dict[str, Callable[..., None]] = {}
         self.limits: defaultdict[Role, list[RoleLimit]] = defaultdict(list)
         self.events: defaultdict[str, list[Listener]] = defaultdict(list)
         self.signals: defaultdict[type, list[Callable[[Tx, Any], None]]] = defaultdict(list)
@@ -62,6 +63,7 @@ class Routes:
         self.actions |= part.actions
         self.forms |= part.forms
         self.jobs |= part.jobs
+        self.stuck_handlers |= part.stuck_handlers
         self.readers += part.readers
         self.home_sections += part.home_sections
         self.status_sections += part.status_sections
@@ -102,7 +104,10 @@ class Routes:
         return _register(*(self.events[name].append for name in types))
 
     def message(self, wanted: Filter) -> _Decorator[Reader]:
-        """Messages that `wanted` picks. It sees all chat, before any transaction, so it must be quick."""
+        """`wanted` gives the lines of a message that the reader needs, or None to skip it.
+
+        It sees all chat, before any transaction, so it must be quick.
+        """
         return _register(lambda reader: self.readers.append((wanted, reader)))
 
     def on(self, signal: type) -> Callable[[_Function], _Function]:
@@ -116,6 +121,10 @@ class Routes:
     def job(self, kind: str, queue: str = "default") -> Callable[[_Function], _Function]:
         """A job that calls Slack or computes, `handler(work, **payload)`. It must be safe to run again."""
         return _register(lambda handler: self.jobs.update({kind: JobKind(handler, queue, is_step=False)}))
+
+    def stuck(self, *kinds: str) -> Callable[[_Function], _Function]:
+        """Runs once, as `handler(tx, **payload)`, when a job of these kinds keeps failing: someone should be told."""
+        return _register(lambda handler: self.stuck_handlers.update(dict.fromkeys(kinds, handler)))
 
     def home(self, section: Callable[[Tx, Viewer], list[Json]]) -> None:
         """Adds blocks to the Home tab: 30 at most, since all features share 100."""

@@ -1,20 +1,19 @@
 """What listeners and jobs run on: the database, the clock, the routes and each workspace's API."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from random import Random, SystemRandom
 from typing import Protocol, TypeVar
 
 from sqlalchemy import bindparam, select
 
-from bot.app.messages import read_message
-from bot.app.routes import Routes
+from bot.app.messages import IncomingMessage
+from bot.app.routes import Reader, Routes
 from bot.app.transaction import RerunNeeded, Tx
 from bot.settings import Settings
 from bot.slack.api import TIMEOUT_SECONDS, Clock, Installation, Rejected, Slack
 from bot.store.database import Database
-from bot.store.tables.base import Json
 from bot.store.tables.core import Workspace
 
 _Result = TypeVar("_Result")
@@ -43,21 +42,25 @@ class Runtime:
     on_new_work: Callable[[str], None] = lambda queue: None  # wakes a runner before its next tick
     on_committed: Callable[[object], None] = lambda signal: None  # gets each signal after its commit
     on_token_refused: Callable[[Installation, str], None] = lambda installation, code: None
+    last_event_at: datetime | None = None
     _rate_limits: dict[tuple[str, str], datetime] = field(default_factory=dict)
 
-    def slack(self, installation: Installation, timeout: int = TIMEOUT_SECONDS) -> Slack:
-        return Slack(
-            self.settings.slack_api_url, installation, self.clock, self._rate_limits, timeout, self.on_token_refused
-        )
+    def slack(
+        self, installation: Installation, timeout: int = TIMEOUT_SECONDS, before_call: Callable[[], None] = lambda: None
+    ) -> Slack:
+        url, limits = self.settings.slack_api_url, self._rate_limits
+        return Slack(url, installation, self.clock, limits, timeout, self.on_token_refused, before_call)
 
-    def handle_message(self, installation: Installation, event: Json, *, is_replayed: bool = False) -> None:
-        """Hand a message event to the readers that want it. Ordinary chat ends here, and leaves no trace."""
-        if (msg := read_message(installation, event, is_replayed)) is None:
-            return
+    def wanted_parts(self, msg: IncomingMessage) -> list[tuple[Reader, IncomingMessage]]:
+        """Each reader that wants the message, with the lines that it wants."""
         with self.database.reading() as db:
-            readers = [read for wanted, read in self.routes.readers if wanted(msg, db)]
-        if readers:
-            self.transact(installation, lambda tx: [read(tx, msg) for read in readers])
+            picked = [(read, wanted(msg, db)) for wanted, read in self.routes.readers]
+        return [(read, replace(msg, lines=lines)) for read, lines in picked if lines is not None]
+
+    def dispatch(self, installation: Installation, msg: IncomingMessage) -> None:
+        """Hand a message to the readers that want it. Ordinary chat ends here, and leaves no trace."""
+        if parts := self.wanted_parts(msg):
+            self.transact(installation, lambda tx: [read(tx, part) for read, part in parts])
 
     def transact(
         self,
@@ -67,8 +70,8 @@ class Runtime:
         timeout: int = TIMEOUT_SECONDS,
         durable: bool = True,
     ) -> _Result:
-        """Run `change` in one transaction. `tx.fetch_and_rerun` runs it again, so it may touch nothing else."""
-        answers: dict[str, Json | Rejected] = {}
+        """Run `change` in one transaction. It may be rerun (see `Tx`), so it may touch nothing else."""
+        answers: dict[str, object] = {}
         while True:
             try:
                 with self.database.writing(durable=durable) as db:
@@ -77,7 +80,7 @@ class Runtime:
                     result = change(tx)
             except RerunNeeded as need:
                 try:
-                    answers[need.question] = self.slack(installation, timeout).call(need.method, **need.arguments)
+                    answers[need.question] = need.find(self.slack(installation, timeout))
                 except Rejected as rejection:
                     answers[need.question] = rejection
             else:

@@ -1,6 +1,7 @@
 """What the plumbing tells the features, through `Routes.on`."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 
 @dataclass(frozen=True)
@@ -11,8 +12,18 @@ class ChannelLost:
 
 
 @dataclass(frozen=True)
+class MemberLeft:
+    """Someone left a channel, and Slack confirms that they are not in it now."""
+
+    channel: str
+    user: str
+
+
+@dataclass(frozen=True)
 class BackOnline:
     """Events may have been missed: time to read channel history."""
+
+    since: datetime | None = None  # None: unknown
 
 
 @dataclass(frozen=True)

@@ -5,31 +5,31 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from random import Random
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 from uuid import uuid4
 
 from sqlalchemy import Select, bindparam, insert, select
 from sqlalchemy.orm import Session
 
 from bot.settings import Settings
-from bot.slack.api import Installation, Rejected
+from bot.slack.api import Installation, Rejected, Slack
 from bot.slack.blocks import Message
-from bot.slack.users import User, fetch_user
+from bot.slack.users import User, fetch_channels, fetch_user
 from bot.store import jobs
 from bot.store.tables.base import Json, Owned
 from bot.store.tables.core import Posted, Receipt, Workspace
 
 _Row = TypeVar("_Row", bound=Owned)
+_Answer = TypeVar("_Answer")
 _ADD_RECEIPT = insert(Receipt)
 _RECEIPT = select(Receipt.id).where(Receipt.workspace_id == bindparam("workspace"), Receipt.key == bindparam("name"))
 
 
 class RerunNeeded(Exception):
-    """Raised by `Tx.fetch_and_rerun`, and caught by `Runtime.transact`."""
+    """Caught by `Runtime.transact`, which rolls back, has `find` answer the question, and runs the handler again."""
 
-    def __init__(self, question: str, method: str, arguments: Json) -> None:
-        super().__init__(method)
-        self.question, self.method, self.arguments = question, method, arguments
+    def __init__(self, question: str, find: Callable[[Slack], object]) -> None:
+        self.question, self.find = question, find
 
 
 class Registry(Protocol):
@@ -51,7 +51,7 @@ class Tx:
     settings: Settings
     rng: Random
     _registry: Registry
-    _answers: dict[str, Json | Rejected]
+    _answers: dict[str, object]
     reply_url: str | None = None  # reaches the person who asked, should a post be refused
     queues: set[str] = field(default_factory=set)  # those that have new work
     emitted: list[object] = field(default_factory=list)
@@ -90,15 +90,26 @@ class Tx:
         Careful: the first time, this rolls the transaction back, calls Slack, and runs the whole handler again.
         """
         question = json.dumps([method, arguments], sort_keys=True)
+        return self._answer(question, lambda slack: slack.call(method, **arguments))
+
+    def compute_and_rerun(self, inputs: str, compute: Callable[[], _Answer]) -> _Answer:
+        """The same for slow work, done without the lock. `inputs` describes all that its result depends on."""
+        return self._answer(inputs, lambda slack: compute())
+
+    def _answer(self, question: str, find: Callable[[Slack], _Answer]) -> _Answer:
         if question not in self._answers:
-            raise RerunNeeded(question, method, arguments)
+            raise RerunNeeded(question, find)
         if isinstance(answer := self._answers[question], Rejected):
             raise answer
-        return answer
+        return cast(_Answer, answer)
 
     def user(self, user: str) -> User:
         """As Slack has them now. It reruns the handler, like `fetch_and_rerun`."""
         return fetch_user(self.fetch_and_rerun, user, self.installation)
+
+    def channels_of(self, user: str) -> set[str]:
+        """Those that the bot can see them in now. This too reruns the handler."""
+        return fetch_channels(self.fetch_and_rerun, user, self.installation)
 
     def enqueue(
         self,

@@ -1,11 +1,11 @@
 """Seasons, rounds, scores, pulses and reports."""
 
 from bot.app import Routes
-from bot.coaching import changes, learning, membership, pulses, roles, seasons
+from bot.coaching import changes, deadlines, learning, membership, pulses, roles, seasons
 
 # isort: split
 from bot.coaching import configure, dimension_editor, picks, pins, reports, score_intake, status, steering
 
 # The help lists commands in this order.
 _PARTS = (steering, score_intake, status, reports, picks, configure, dimension_editor, pins)
-routes = Routes(*(part.routes for part in (*_PARTS, changes, learning, membership, pulses, roles, seasons)))
+routes = Routes(*(part.routes for part in (*_PARTS, changes, deadlines, learning, membership, pulses, roles, seasons)))

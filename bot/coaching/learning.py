@@ -1,10 +1,9 @@
 """Turns stored rounds into what the engine learns from, and asks it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import exists
+from sqlalchemy import Select, exists, select
 from sqlalchemy.orm import joinedload, selectinload
 
 import engine.coach as engine
@@ -14,11 +13,13 @@ from bot.coaching.rewards import Rewards
 from bot.coaching.settings import is_coached, settings_of
 from bot.jobs.work import Work
 from bot.store.tables.coaching import Round, Season, SeasonState
+from bot.store.tables.core import Workspace
 
 routes = Routes()
 
 _SEASONS_REMEMBERED = 5
 _OTHER_SEASONS = 100
+_LARGEST_QUICK = 100  # rounds and values together; up to here, the engine answers in about 10 ms
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,20 @@ def learner_for(tx: Tx, season: Season) -> Learner:
     return Learner(coach, _history(season, rewards), choices, rewards.source, rewards.sign, season.seed)
 
 
+def is_slow(tx: Tx, season: Season) -> bool:
+    """Whether the engine could keep the workspace's lock, and Slack's acknowledgement, waiting."""
+    size = len(season.rounds) + sum(len(dimension.values) for dimension in dimensions_of(tx.workspace))
+    return size > _LARGEST_QUICK or size + sum(one.length for one, _ in _remembered(tx, season)) > _LARGEST_QUICK
+
+
+def recommendation(tx: Tx, season: Season, learner: Learner | None = None) -> engine.Recommendation:
+    """It may rerun the handler: see `Tx.compute_and_rerun`."""
+    learner = learner or learner_for(tx, season)
+    return (
+        tx.compute_and_rerun(f"recommend {learner}", learner.recommend) if is_slow(tx, season) else learner.recommend()
+    )
+
+
 def _history(season: Season, rewards: Rewards) -> list[engine.Round]:
     return [
         engine.Round(r.structure | r.practised, rewards.of(r), 1.0 if r.followed is None else r.followed)
@@ -82,34 +97,35 @@ def _remembered(tx: Tx, season: Season) -> list[tuple[Season, float]]:
 def ask_other_teams(tx: Tx, season: Season) -> None:
     """Round 0 needs no decision, which leaves time to learn from the workspace's other teams in a job."""
     wanted = season.policy == "adaptive" and settings_of(tx.workspace, season.team).informed == "yes"
-    if wanted and _seasons_of_others(tx, season, most=1):
+    if wanted and tx.db.scalar(_seasons_of_others(season).with_only_columns(Season.id).limit(1)):
         tx.enqueue("season.prior", {"season_id": season.id})
 
 
-def _seasons_of_others(tx: Tx, season: Season, most: int) -> Sequence[Season]:
+def _seasons_of_others(season: Season) -> Select[Season]:
     has_evidence = exists().where(
         Round.season_id == Season.id, Round.number > 0, Round.score.is_not(None) | Round.pulse.is_not(None)
     )
-    others = tx.select(Season).where(Season.team_id != season.team_id, Season.state != SeasonState.RESET, has_evidence)
-    loaded = others.options(joinedload(Season.team), selectinload(Season.rounds))
-    return tx.db.scalars(loaded.order_by(Season.id.desc()).limit(most)).all()
+    others = select(Season).where(Season.workspace_id == season.workspace_id, Season.team_id != season.team_id)
+    return others.where(Season.state != SeasonState.RESET, has_evidence).order_by(Season.id.desc())
 
 
 @routes.job("season.prior", queue="solve")
 def learn_from_others(work: Work, season_id: int) -> None:
-    def gather(tx: Tx) -> tuple[engine.Coach, list[list[engine.Round]]] | None:
+    def load(tx: Tx) -> tuple[Workspace, Season, engine.Coach] | None:
         season = tx.get(Season, season_id)
-        if not season or not season.is_open:
-            return None
-        return learner_for(tx, season).coach, [
-            _history(other, Rewards(other, other.rounds, settings_of(tx.workspace, other.team)))
-            for other in _seasons_of_others(tx, season, _OTHER_SEASONS)
-        ]
+        return (tx.workspace, season, learner_for(tx, season).coach) if season and season.is_open else None
 
     def store(tx: Tx) -> None:
         if season := tx.get(Season, season_id):
             season.prior = prior.to_dict()
 
-    if gathered := work.transact(gather):
-        prior = gathered[0].prior_from(gathered[1])
+    if loaded := work.transact(load):
+        workspace, season, coach = loaded
+        others = _seasons_of_others(season).options(joinedload(Season.team), selectinload(Season.rounds))
+        with work.runtime.database.reading() as db:  # up to 20,000 rounds: too many to read under the lock
+            histories = [
+                _history(other, Rewards(other, other.rounds, settings_of(workspace, other.team)))
+                for other in db.scalars(others.limit(_OTHER_SEASONS)).all()
+            ]
+        prior = coach.prior_from(histories)
         work.finish(store)

@@ -1,13 +1,14 @@
 """What the bot says when it joins a channel, and when a team's people change."""
 
 from bot.app import Routes, Tx
-from bot.app.channels import channel_info
+from bot.app.channels import channel_info, is_usable
+from bot.app.signals import MemberLeft
 from bot.coaching.queries import ensure_team, find_team, open_season
 from bot.coaching.settings import is_coached
 from bot.coaching.status import start_buttons
 from bot.slack.blocks import command_button, message
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import SeasonState
+from bot.store.tables.coaching import Season, SeasonState
 
 routes = Routes()
 
@@ -19,23 +20,31 @@ _INTRODUCTION = (
 _ROUNDS_WORTH_KEEPING = 2
 
 
-@routes.event("member_joined_channel", "member_left_channel")
-def notice_membership(tx: Tx, event: Json) -> None:
+@routes.event("member_joined_channel")
+def notice_arrival(tx: Tx, event: Json) -> None:
     channel, user = event["channel"], event["user"]
     season = open_season(tx, channel)
     if user != tx.installation.bot_user:
-        if season and season.manager == user and event["type"] == "member_left_channel" and not season.is_fixed:
-            season.manager = season.started_by
-        if season and is_coached(season) and not season.is_fixed and season.current.number >= _ROUNDS_WORTH_KEEPING:
-            tx.enqueue("season.offer", {"channel": channel, "user": user})
-    elif event["type"] == "member_joined_channel" and season and season.state == SeasonState.PAUSED:
-        tx.post(
-            channel,
-            message("I'm back. Your season is paused, and nothing is lost.", command_button("Resume", "resume")),
-        )
-    elif event["type"] == "member_joined_channel" and not find_team(tx, channel) and not _is_own(tx, event):
+        _offer_soon(tx, season, user)
+    elif season and season.state == SeasonState.PAUSED and is_usable(tx, channel):
+        text = "I'm back. Your season is paused, and nothing is lost."
+        tx.post(channel, message(text, command_button("Resume", "resume")))
+    elif not find_team(tx, channel) and not _is_own(tx, event) and is_usable(tx, channel):
         ensure_team(tx, channel)
         tx.post(channel, message(_INTRODUCTION, *start_buttons()))
+
+
+@routes.on(MemberLeft)
+def notice_departure(tx: Tx, left: MemberLeft) -> None:
+    season = open_season(tx, left.channel)
+    if season and season.manager == left.user and not season.is_fixed:
+        season.manager = season.started_by
+    _offer_soon(tx, season, left.user)
+
+
+def _offer_soon(tx: Tx, season: Season | None, user: str) -> None:
+    if season and is_coached(season) and not season.is_fixed and season.current.number >= _ROUNDS_WORTH_KEEPING:
+        tx.enqueue("season.offer", {"channel": season.team.channel, "user": user})
 
 
 def _is_own(tx: Tx, event: Json) -> bool:

@@ -19,8 +19,9 @@ routes = Routes()
 def prompt_manager(tx: Tx, opened: RoundOpened) -> None:
     season = opened.season
     if season.policy == "manager" and season.manager and season.current.number:
-        prompt = message("It's your call how the team works this round.", command_button("Choose how we work", "pick"))
-        tx.post_ephemeral(season.team.channel, season.manager, prompt)
+        choose = command_button("Choose how we work", "pick", channel=season.team.channel)
+        text = f"It's your call how <#{season.team.channel}> works this round."
+        tx.post(season.manager, message(text, choose))  # by DM, or it would reach only a manager who is online
 
 
 @routes.command("pick", Role.CHOOSER, "[dimension=value]", "Choose how to work, in a season where people choose")

@@ -5,6 +5,7 @@ from functools import partial
 
 from bot.app import Only, Request, Role, Routes, Tx
 from bot.coaching.dimensions import Dimension, allowed_values, dimensions_of, find, leading_dimension, require
+from bot.coaching.protection import require_unprotected, standing_rules
 from bot.coaching.queries import ensure_team, open_season
 from bot.coaching.roles import limit_team_steering
 from bot.errors import Refusal
@@ -51,7 +52,10 @@ def change_rule(verb: str, tx: Tx, request: Request) -> Reply:
     if not words:
         return _form(verb, tx, scope)
     dimension, rest = _split(words, dimensions_of(tx.workspace))
+    before = standing_rules(team) if team else {}
     done = _RULES[verb](tx, team, dimension, rest)
+    if team:
+        require_unprotected(tx, team, request.user, (key for key, _ in before.items() - standing_rules(team).items()))
     return message(f"{escape(done)} {'for this team' if team else 'for every team'}, from the next round on.")
 
 

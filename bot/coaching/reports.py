@@ -3,8 +3,9 @@
 from statistics import fmean
 
 from bot.app import Request, Role, Routes, Tx
+from bot.app.channels import is_usable
 from bot.coaching.dimensions import Dimension, dimensions_of
-from bot.coaching.learning import Learner, learner_for
+from bot.coaching.learning import Learner, learner_for, recommendation
 from bot.coaching.queries import latest_season, require_season
 from bot.coaching.settings import is_coached
 from bot.errors import Refusal
@@ -21,7 +22,14 @@ routes = Routes()
 MEASURES = {"score": "Score", "pulse": "Average vote", "mix": "Score and votes, from 1 to 5"}
 _RESULTS_LISTED = 15
 _TRIES_AT_UPLOADING = 4
-_NO_UPLOADS = ("file_uploads_disabled", "storage_limit_reached", "file_upload_size_restricted")
+_NO_UPLOADS = {
+    "file_uploads_disabled": "this workspace doesn't allow uploads",
+    "file_uploads_except_images_disabled": "this workspace doesn't allow that upload",
+    "file_upload_size_restricted": "this workspace doesn't allow uploads of its size",
+    "file_type_not_allowed": "this workspace doesn't allow pictures",
+    "slack_connect_file_upload_sharing_blocked": "uploads aren't allowed in shared channels here",
+    "storage_limit_reached": "this workspace's file storage is full",
+}
 _REASONS = {
     "forced": "What you had is no longer on offer here, because of a pin, a ban or an edit.",
     "untried": "You haven't tried this yet, and trying is how we find out.",
@@ -40,7 +48,7 @@ def why(tx: Tx, request: Request) -> Message:
     if not round_.number:
         return message("This first round shows me where you start from. I compare later rounds with it.")
     learner = learner_for(tx, season)
-    found = learner.recommend()
+    found = recommendation(tx, season, learner)
     lines = []
     for dimension in dimensions_of(tx.workspace):
         value, reason = round_.structure.get(dimension.name, ""), round_.reasons.get(dimension.name)
@@ -79,7 +87,7 @@ def post_late_votes(tx: Tx, season: Season) -> None:
 def _post_report(tx: Tx, season: Season, learner: Learner, opening: str, *, is_final: bool) -> None:
     lines = [opening, _results_line(learner)]
     if _shows_findings(season) and _results(learner):
-        lines += _findings(tx, learner, is_final)
+        lines += _findings(tx, season, learner, is_final)
     buttons = []
     if is_final and not season.is_fixed:
         if is_coached(season):
@@ -116,8 +124,8 @@ def _rounded(value: float) -> str:
     return number(float(f"{value:.3g}") if abs(value) < 90 else round(value, 2))
 
 
-def _findings(tx: Tx, learner: Learner, is_final: bool) -> list[str]:
-    found = learner.recommend()
+def _findings(tx: Tx, season: Season, learner: Learner, is_final: bool) -> list[str]:
+    found = recommendation(tx, season, learner)
     if found.has_winner:
         verdict = "Here is what I recommend:"
     else:
@@ -148,7 +156,7 @@ def _percent(chance: float) -> str:
 
 
 @routes.job("season.chart")
-def post_chart(work: Work, season_id: int, file_id: str | None = None) -> None:
+def post_chart(work: Work, season_id: int, **_: object) -> None:
     from bot.coaching.chart import draw_season
 
     def gather(tx: Tx) -> tuple[Learner, tuple[Dimension, ...]] | None:
@@ -177,5 +185,14 @@ def post_chart(work: Work, season_id: int, file_id: str | None = None) -> None:
                 raise
             raise Rejected(failure.code) from None  # the channel's posts wait behind the chart, and matter more
         except Rejected as rejection:
-            if rejection.code not in _NO_UPLOADS:  # the report's text is already there
+            if rejection.code not in _NO_UPLOADS:
                 raise
+            text = f"I couldn't add the chart, because {_NO_UPLOADS[rejection.code]}. The report above has the results."
+            work.finish(lambda tx: tx.post(work.place, message(text)))
+
+
+@routes.stuck("season.chart")
+def report_missing_chart(tx: Tx, season_id: int, **_: object) -> None:
+    if (season := tx.get(Season, season_id)) and is_usable(tx, season.team.channel):
+        text = "I couldn't add the chart this time. `/robot report` tries again."
+        tx.post(season.team.channel, message(text))

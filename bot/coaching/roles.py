@@ -1,10 +1,12 @@
 """Who holds the coach's roles."""
 
+from sqlalchemy.orm import joinedload
+
 from bot.app import Only, Request, Role, Routes, Tx
 from bot.app.channels import require_membership
 from bot.coaching.queries import latest_season, open_season, require_season
-from bot.coaching.settings import settings_of
-from bot.store.tables.coaching import Season
+from bot.coaching.settings import TeamSettings, settings_of
+from bot.store.tables.coaching import OPEN_STATES, Season
 
 routes = Routes()
 
@@ -13,10 +15,9 @@ def steerers(season: Season) -> Only:
     return Only([season.started_by], "Sorry, only the person who started this season or a workspace admin can do that.")
 
 
-def scorers(tx: Tx, season: Season) -> Only | None:
-    named = settings_of(tx.workspace, season.team).scorers
+def scorers(settings: TeamSettings) -> Only | None:
     refusal = "Only certain people post this team's scores, so I didn't count that. `/robot status` says who."
-    return Only(named, refusal, or_admin=False) if named else None
+    return Only(settings.scorers, refusal, or_admin=False) if settings.scorers else None
 
 
 @routes.limit(Role.STEERER)
@@ -42,7 +43,7 @@ def limit_team_steering(tx: Tx, request: Request) -> Only:
 @routes.limit(Role.SCORER)
 def limit_scoring(tx: Tx, request: Request) -> Only | None:
     season = open_season(tx, request.channel)
-    return scorers(tx, season) if season else None
+    return scorers(settings_of(tx.workspace, season.team)) if season else None
 
 
 @routes.limit(Role.CHOOSER)
@@ -54,8 +55,11 @@ def limit_choosing(tx: Tx, request: Request) -> Only | None:
 
 @routes.limit(Role.DIMENSION_READER)
 def limit_reading_dimensions(tx: Tx, request: Request) -> Only | None:
-    season = open_season(tx, request.channel)
-    if not season or season.policy not in ("control", "manager"):
-        return None
-    refusal = "That list isn't part of this team's season. `/robot status` shows where you are."
-    return Only([season.manager] if season.policy == "manager" else [], refusal)
+    """Wherever they ask: a control team, and a manager's, are not to know what could be changed."""
+    hiding = tx.select(Season).where(Season.state.in_(OPEN_STATES), Season.policy.in_(("control", "manager")))
+    for season in tx.db.scalars(hiding.options(joinedload(Season.team))).all():
+        is_chooser = season.policy == "manager" and season.manager == request.user
+        channel = season.team.channel
+        if not is_chooser and (channel == request.channel or channel in tx.channels_of(request.user)):
+            return Only((), "That list isn't part of your team's season. `/robot status` shows where you are.")
+    return None

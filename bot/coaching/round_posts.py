@@ -8,19 +8,20 @@ from bot.slack import blocks
 from bot.slack.blocks import Message, button, command_button
 from bot.slack.text import count, escape, listed, when
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Season
+from bot.store.tables.coaching import Round, Season
 
 
 def round_post(tx: Tx, season: Season, lead: str) -> Message:
     round_ = season.current
     before = season.rounds[-2].structure if round_.number else {}
     dimensions = dimensions_of(tx.workspace)
-    changed = [d for d in dimensions if round_.structure[d.name] != before.get(d.name, d.baseline.name)]
-    heading = f"*Round {round_.number} of {season.length}.* {_summary(season, len(changed))}".strip()
-    opening = "\n".join(filter(None, [lead, heading]))
+    changed = [
+        d for d in dimensions if round_.structure.get(d.name, d.baseline.name) != before.get(d.name, d.baseline.name)
+    ]
+    opening = "\n".join(filter(None, [lead, f"{heading(round_)} {_summary(season, len(changed))}".strip()]))
     lines, shown = [opening], blocks.sections(opening)
     for dimension in changed:
-        lines.append(instruction(dimension, round_.structure[dimension.name]))
+        lines.append(instruction(dimension, round_.structure.get(dimension.name, dimension.baseline.name)))
         shown += [blocks.section(lines[-1]), *blocks.actions(*_change_buttons(season, dimension))]
     dropped = [name for name, value in before.items() if name not in round_.structure and _was_a_rule(season, name)]
     if dropped:
@@ -32,6 +33,10 @@ def round_post(tx: Tx, season: Season, lead: str) -> Message:
         lines.append(note)
         shown.append(blocks.context(note))
     return Message("\n".join(lines), shown)
+
+
+def heading(round_: Round) -> str:
+    return f"*Round {round_.number} of {round_.season.length}.*"
 
 
 def instruction(dimension: Dimension, value_name: str) -> str:

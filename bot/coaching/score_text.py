@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -56,6 +56,20 @@ def may_hold_a_score(lines: Sequence[str]) -> bool:
 def looks_like_a_score(lines: Sequence[str], template: str | None) -> bool:
     simple = _simplified(lines, template)
     return bool(_matches(simple, template)) or _is_meant(simple, template)
+
+
+def score_lines(lines: Sequence[str], templates: Collection[str | None]) -> list[str]:
+    """Only those that look like a score under one of the templates: alone, or as a label and the line below it."""
+
+    def is_score(*part: str) -> bool:
+        return any(looks_like_a_score(part, template) for template in templates)
+
+    if len(lines) == 1 or not is_score(*lines):
+        return list(lines) if len(lines) == 1 and is_score(*lines) else []
+    lines = [line for line in lines if len(line) <= _LONGEST_LINE and not line.startswith("`")]
+    alone = {n for n, line in enumerate(lines) if is_score(line)}
+    pairs = [(n, n + 1) for n in range(len(lines) - 1) if not alone & {n, n + 1} and is_score(*lines[n : n + 2])]
+    return [lines[n] for n in sorted(alone.union(*pairs))]
 
 
 def read_score(lines: Sequence[str], template: str | None = None) -> Reading | None:

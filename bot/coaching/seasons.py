@@ -1,37 +1,29 @@
 """A season's life: it starts, its rounds open and close, it may pause, and it ends."""
 
+from dataclasses import replace
 from datetime import datetime
-
-from sqlalchemy import bindparam, func, select
-from sqlalchemy.orm import joinedload
 
 from bot.app import Routes, Tx
 from bot.app.options import updated
-from bot.app.signals import BackOnline, ChannelLost
+from bot.app.signals import ChannelLost
 from bot.coaching.dimensions import allowed, dimensions_of
-from bot.coaching.learning import ask_other_teams, learner_for
+from bot.coaching.learning import ask_other_teams, is_slow, learner_for
 from bot.coaching.pulses import plan_pulse, settle_pulses
 from bot.coaching.queries import ensure_team, open_season
 from bot.coaching.reports import post_final_report
-from bot.coaching.round_posts import how_rounds_end, round_post
+from bot.coaching.round_posts import heading, how_rounds_end, round_post
 from bot.coaching.schedule import parse_schedule
 from bot.coaching.settings import SEASON_KEYS, TeamSettings, is_coached, settings_of
 from bot.coaching.signals import RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
+from bot.coaching.timeline import remember_rules
 from bot.errors import Refusal
-from bot.jobs.catch_up import catch_up, wait_for_catch_up
 from bot.slack.blocks import command_button, message
 from bot.slack.text import number
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Round, Season, SeasonState, Team
+from bot.store.tables.coaching import Round, Season, SeasonState
+from engine.coach import Decision
 
 routes = Routes()
-
-SILENT_ROUNDS = 3
-_WHOLE_SEASON = (
-    select(Season)
-    .where(Season.id == bindparam("season"), Season.workspace_id == bindparam("workspace"))
-    .options(joinedload(Season.team, innerjoin=True), joinedload(Season.rounds))
-)
 
 
 def start_season(
@@ -70,34 +62,86 @@ def start_season(
     )
     tx.add(season)
     ask_other_teams(tx, season)
-    _open_round(tx, season, Round(structure=_carried_over(tx, season, structure or team.habits)), lead)
+    _add_round(tx, season, Round(structure=_carried_over(tx, season, structure or team.habits)))
+    _announce(tx, season, lead)
     return season
 
 
-def close_round(tx: Tx, season: Season, lead: str = "") -> None:
-    """End the current round, and open the next or finish the season. `lead` starts the post."""
-    season.current.closed_at = tx.now
+def close_round(
+    tx: Tx, season: Season, lead: str = "", *, at: datetime | None = None, due_at: datetime | None = None
+) -> None:
+    """End the current round as of `at`, and open the next or finish the season. `lead` starts the post."""
+    ended = season.current
+    ended.closed_at, ended.ends_at = tx.now, at or tx.now
     settle_pulses(tx, season)
-    if season.current.number >= season.length:
-        post_final_report(tx, season, lead)
-        end_season(tx, season, SeasonState.FINISHED)
-    elif is_coached(season):
-        decision = learner_for(tx, season).decide()
-        round_ = Round(structure=decision.structure, probabilities=decision.probabilities, reasons=decision.reasons)
-        _open_round(tx, season, round_, lead)
+    if ended.number >= season.length:
+        finish_season(tx, season, lead)
+        return
+    round_ = Round(structure=_carried_over(tx, season, ended.structure), due_at=due_at)
+    is_deferred = is_coached(season) and is_slow(tx, season)
+    if is_coached(season) and not is_deferred:
+        _adopt(round_, learner_for(tx, season).decide())
+    _add_round(tx, season, round_)
+    if is_deferred:  # in the channel's lane, so that rounds are announced in order
+        tx.enqueue("round.decide", {"round_id": round_.id, "lead": lead}, lane=season.team.channel)
     else:
-        _open_round(tx, season, Round(structure=_carried_over(tx, season, season.current.structure)), lead)
+        _announce(tx, season, lead)
 
 
-def _open_round(tx: Tx, season: Season, round_: Round, lead: str) -> None:
+def _adopt(round_: Round, decision: Decision) -> None:
+    round_.structure, round_.probabilities, round_.reasons = (
+        decision.structure,
+        decision.probabilities,
+        decision.reasons,
+    )
+
+
+def _add_round(tx: Tx, season: Season, round_: Round) -> None:
     round_.number, round_.opened_at = len(season.rounds), tx.now
     round_.workspace_id = tx.workspace.id
     season.rounds.append(round_)
-    round_.due_at = _next_due(tx, season)  # before the flush, so that the row is written once
+    round_.due_at = round_.due_at or next_due(tx, season, tx.now)  # before the flush, so that the row is written once
     tx.db.flush()
     _schedule(tx, season)
+
+
+def _announce(tx: Tx, season: Season, lead: str) -> None:
     tx.post(season.team.channel, round_post(tx, season, lead))
     tx.emit(RoundOpened(season))
+
+
+@routes.step("round.decide")
+def decide_without_the_lock(tx: Tx, round_id: int, lead: str) -> None:
+    """Until this has run, the round goes on as the last did. If it is scored by then, that is how it was played."""
+    round_ = tx.get(Round, round_id)
+    if round_ and not round_.closed_at and round_.score is None and is_coached(round_.season):
+        learner = learner_for(tx, round_.season)
+        learner = replace(learner, history=learner.history[:-1])
+        _adopt(round_, tx.compute_and_rerun(f"decide {learner}", learner.decide))
+    announce_undecided(tx, round_id, lead)
+
+
+@routes.stuck("round.decide")
+def announce_undecided(tx: Tx, round_id: int, lead: str) -> None:
+    if (round_ := tx.get(Round, round_id)) and tx.first_time(f"announced:{round_id}"):
+        if round_.closed_at:
+            tx.post(round_.season.team.channel, message(f"{lead}\n{heading(round_)}".strip()))
+        else:
+            _announce(tx, round_.season, lead)
+
+
+def finish_season(tx: Tx, season: Season, lead: str) -> None:
+    if is_slow(tx, season):
+        tx.enqueue("season.report", {"season_id": season.id, "lead": lead}, lane=season.team.channel)
+    else:
+        post_final_report(tx, season, lead)
+    end_season(tx, season, SeasonState.FINISHED)
+
+
+@routes.step("season.report")
+def report_without_the_lock(tx: Tx, season_id: int, lead: str) -> None:
+    if season := tx.get(Season, season_id):
+        post_final_report(tx, season, lead)
 
 
 def _carried_over(tx: Tx, season: Season, structure: Json) -> Json:
@@ -110,16 +154,16 @@ def _carried_over(tx: Tx, season: Season, structure: Json) -> Json:
     }
 
 
-def set_deadline(tx: Tx, season: Season) -> None:
-    """Count the current round's end from now. A deadline that this outdates finds so when it comes due."""
-    season.current.due_at = _next_due(tx, season)
+def set_deadline(tx: Tx, season: Season, due_at: datetime | None = None) -> None:
+    """By default, counted from now. A deadline that this outdates finds so when it comes due."""
+    season.current.due_at = due_at or next_due(tx, season, tx.now)
     _schedule(tx, season)
 
 
-def _next_due(tx: Tx, season: Season) -> datetime | None:
-    if not season.every or season.state != SeasonState.RUNNING:
+def next_due(tx: Tx, season: Season, after: datetime) -> datetime | None:
+    if not season.every:
         return None
-    return parse_schedule(season.every).next_after(tx.now, settings_of(tx.workspace, season.team).tz or "UTC")
+    return parse_schedule(season.every).next_after(after, settings_of(tx.workspace, season.team).tz or "UTC")
 
 
 def _schedule(tx: Tx, season: Season) -> None:
@@ -128,33 +172,12 @@ def _schedule(tx: Tx, season: Season) -> None:
         plan_pulse(tx, season.current)
 
 
-@routes.step("season.deadline")
-def reach_deadline(tx: Tx, season_id: int) -> None:
-    season = tx.db.scalars(_WHOLE_SEASON, {"workspace": tx.workspace.id, "season": season_id}).unique().one_or_none()
-    if not season or season.state != SeasonState.RUNNING or not season.current.due_at or season.current.due_at > tx.now:
-        return
-    wait_for_catch_up(tx, season.team.channel)
-    if season.playing:  # the board under way ends this round
-        set_deadline(tx, season)
-    elif _has_gone_silent(season):
-        settle_pulses(tx, season, may_ask=False)
-        pause_season(tx, season, "It's been quiet here for a while, so I've paused. Nothing is lost.")
-    else:
-        close_round(tx, season, round_result(season.current))
-
-
-def _has_gone_silent(season: Season) -> bool:
-    recent = season.rounds[-SILENT_ROUNDS:]
-    is_whole_stretch = len(recent) == SILENT_ROUNDS and recent[0].opened_at >= season.listening_since
-    is_last = season.current.number >= season.length
-    return is_whole_stretch and not is_last and all(r.score is None and not r.voters for r in recent)
-
-
 def round_result(round_: Round) -> str:
     return "" if round_.score is None else f"You scored {number(round_.score)} in the last round."
 
 
 def pause_season(tx: Tx, season: Season, notice: str | None) -> None:
+    remember_rules(tx, season)
     season.state = SeasonState.PAUSED
     if notice:
         tx.post(season.team.channel, message(notice, command_button("Resume", "resume")))
@@ -162,6 +185,7 @@ def pause_season(tx: Tx, season: Season, notice: str | None) -> None:
 
 
 def resume_season(tx: Tx, season: Season, lead: str) -> None:
+    remember_rules(tx, season)
     season.state, season.listening_since = SeasonState.RUNNING, tx.now
     if season.current.due_at and season.current.due_at > tx.now:  # a short break moves nothing
         _schedule(tx, season)
@@ -174,6 +198,7 @@ def resume_season(tx: Tx, season: Season, lead: str) -> None:
 
 def end_season(tx: Tx, season: Season, state: SeasonState = SeasonState.STOPPED) -> None:
     """End it without a word: what to say is up to the caller."""
+    remember_rules(tx, season)
     season.state = state
     if not season.current.closed_at:
         season.current.closed_at = tx.now
@@ -182,20 +207,16 @@ def end_season(tx: Tx, season: Season, state: SeasonState = SeasonState.STOPPED)
     tx.emit(SeasonEnded(season))
 
 
+def tell_steerer(tx: Tx, season: Season, text: str) -> None:
+    """By DM, since the channel may be the trouble."""
+    tx.post(season.started_by, message(text))
+
+
 @routes.on(ChannelLost)
 def pause_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
     season = open_season(tx, lost.channel)
     if season and season.state == SeasonState.RUNNING:
         pause_season(tx, season, notice=None)
-
-
-@routes.on(BackOnline)
-def catch_up_on_seasons(tx: Tx, _: BackOnline) -> None:
-    """From the round before the current one, so that its score's edits and threads are seen too."""
-    before = (
-        select(Round.opened_at).where(Round.season_id == Season.id).order_by(Round.number.desc()).limit(1).offset(1)
-    )
-    since = func.coalesce(before.scalar_subquery(), Season.started_at)
-    running = select(Team.channel, since).join_from(Season, Team)
-    rows = tx.db.execute(running.where(Season.workspace_id == tx.workspace.id, Season.state == SeasonState.RUNNING))
-    catch_up(tx, dict(rows.all()))
+        if not (season.is_fixed and season.playing):  # a study ends such a team, and says so itself
+            text = f"I can no longer post in <#{lost.channel}>, so I've paused its season. Nothing is lost. "
+            tell_steerer(tx, season, text + "Once I can post there again, `/robot resume` carries on.")

@@ -5,7 +5,9 @@ from contextlib import suppress
 from bot.app import Request, Role, Routes, Tx
 from bot.app.channels import require_membership
 from bot.app.options import inputs, read_options, updated
-from bot.coaching.learning import learner_for
+from bot.coaching.deadlines import advance_to, season_now
+from bot.coaching.learning import recommendation
+from bot.coaching.protection import protect_from_starter, require_unprotected
 from bot.coaching.queries import find_team, require_running, require_season
 from bot.coaching.schedule import checked_zone
 from bot.coaching.seasons import close_round, end_season, pause_season, resume_season, round_result, start_season
@@ -36,6 +38,7 @@ def begin(tx: Tx, request: Request, *, playing: bool = False) -> Season:
     settings = settings_of(tx.workspace, find_team(tx, request.channel)).as_json()
     options = read_options(TEAM_OPTIONS, request.changed)
     require_membership(tx, request.channel)
+    protect_from_starter(tx, request.channel, request.user, options)
     options = with_own_zone(tx, request.user, options, settings)
     if options.get("manager"):
         options = {"policy": "manager"} | options
@@ -59,32 +62,36 @@ def open_start_form(tx: Tx, request: Request) -> Modal:
     return Modal("Start a season", [note, *inputs(_ON_THE_START_FORM, settings)], form="start", submit="Start")
 
 
-def _steered(tx: Tx, request: Request) -> Season:
+def _refuse_text(request: Request) -> None:
     """For commands that take nothing more: `stop help` must not end the season."""
-    season = require_season(tx, request)
     if request.text:
         raise Refusal(f"That command takes nothing after it, so I did nothing. Leave out “{clip(request.text, 40)}”.")
-    return season
 
 
 @routes.command("next", Role.STEERER, "", "End this round now")
 def next_round(tx: Tx, request: Request) -> None:
-    season = require_running(_steered(tx, request))
-    if request.state.get("round", season.current.id) != season.current.id:
+    season = require_running(require_season(tx, request))
+    meant = season.current
+    if request.state.get("round", meant.id) != meant.id:
         raise Refusal("That round has already ended. `/robot status` shows where we are.")
-    tx.emit(RoundCutShort(season))
-    close_round(tx, season, round_result(season.current))
+    _refuse_text(request)
+    advance_to(tx, season, tx.now, most_empty=0)
+    if not meant.closed_at:  # or it was overdue, and has just ended
+        tx.emit(RoundCutShort(season))
+        close_round(tx, season, round_result(meant))
 
 
 @routes.command("pause", Role.STEERER, "", "Take a break; `resume` carries on")
 def pause(tx: Tx, request: Request) -> None:
-    season = require_running(_steered(tx, request))
+    _refuse_text(request)
+    season = require_running(season_now(tx, request))
     pause_season(tx, season, f"<@{request.user}> paused the season. I won't count scores until you resume.")
 
 
 @routes.command("resume", Role.STEERER)
 def resume(tx: Tx, request: Request) -> None:
-    season = _steered(tx, request)
+    _refuse_text(request)
+    season = season_now(tx, request)
     if season.state != SeasonState.PAUSED:
         raise Refusal("This season isn't paused. `/robot status` shows where we are.")
     require_membership(tx, request.channel)
@@ -93,7 +100,8 @@ def resume(tx: Tx, request: Request) -> None:
 
 @routes.command("stop", Role.STEERER, "", "End the season early; `continue` starts another from what was learnt")
 def stop(tx: Tx, request: Request) -> None:
-    season = _steered(tx, request)
+    _refuse_text(request)
+    season = season_now(tx, request)
     text = f"<@{request.user}> ended the season. Its rounds are kept."
     tx.post(request.channel, message(text, command_button("See the report", "report")))
     end_season(tx, season)
@@ -101,27 +109,26 @@ def stop(tx: Tx, request: Request) -> None:
 
 @routes.command("reset", Role.RESTARTER, "", "Set aside what was learnt, and start over")
 def reset(tx: Tx, request: Request) -> None:
-    season = require_season(tx, request, or_ended=True)
+    season = season_now(tx, request, or_ended=True)
     season.team.habits = {}
     season.team.settings = updated(season.team.settings, {"scale": None})
-    _restart(
-        tx, request, season, SeasonState.RESET, f"<@{request.user}> reset the season, so I'm starting from nothing."
-    )
+    lead = f"<@{request.user}> reset the season, so I'm starting from nothing."
+    _restart(tx, request, season, SeasonState.RESET, lead)
 
 
 @routes.command("continue", Role.RESTARTER)
 def continue_season(tx: Tx, request: Request) -> None:
-    season = require_season(tx, request, or_ended=True)
+    season = season_now(tx, request, or_ended=True)
     if season.is_open:
         raise Refusal("This season isn't over yet. If it's paused, `/robot resume` carries on.")
-    best = learner_for(tx, season).recommend().structure
+    best = recommendation(tx, season).structure
     lead = f"<@{request.user}> started a new season, building on the last one."
     _restart(tx, request, season, season.state, lead, memory=1.0, structure=best)
 
 
 @routes.command("explore", Role.RESTARTER, "", "Look afresh after people have joined or left")
 def explore(tx: Tx, request: Request) -> None:
-    season = require_season(tx, request, or_ended=True)
+    season = season_now(tx, request, or_ended=True)
     if request.state.get("season", season.id) != season.id:
         raise Refusal("A new season has started since then. `/robot status` shows where we are.")
     lead = f"<@{request.user}> asked me to explore again. I'll keep some of what I learnt, and check the rest."
@@ -139,7 +146,9 @@ def _restart(
     structure: Json | None = None,
 ) -> None:
     saved_since = {key: value for key, value in old.team.settings.items() if key in SEASON_KEYS}
-    options = season_settings(old) | saved_since | read_options(TEAM_OPTIONS, request.arguments)
+    given = read_options(TEAM_OPTIONS, request.arguments)
+    require_unprotected(tx, old.team, request.user, given)
+    options = season_settings(old) | saved_since | given
     options = with_own_zone(tx, request.user, options, settings_of(tx.workspace, old.team).as_json())
     require_membership(tx, request.channel)
     was_playing = old.playing

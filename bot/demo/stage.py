@@ -7,7 +7,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from sqlalchemy import func, select
 
-from bot.jobs.catch_up import note_outage
+from bot.jobs.outages import note_outage, save_last_event
 from bot.jobs.runner import drain
 from bot.service.startup import build_app, build_runtime
 from bot.service.web import wsgi_app
@@ -48,6 +48,7 @@ class Stage:
 
     def restart(self) -> None:
         """As a new process would: with nothing but the database, and `settings`."""
+        save_last_event(self.runtime)
         self.close()
         self._start()
         note_outage(self.runtime)

@@ -10,10 +10,11 @@ from sqlalchemy.orm import Session
 from bot.app import Routes, Tx
 from bot.app.messages import IncomingMessage
 from bot.app.signals import BackOnline, ForgetPerson
+from bot.coaching.timeline import Mode, rules_at
 from bot.errors import Refusal
 from bot.game.answers import read_answer, spelling, submitted_text
 from bot.game.boards import load_boards
-from bot.jobs.catch_up import catch_up, wait_for_catch_up
+from bot.jobs.catch_up import Gap, catch_up, wait_for_catch_up
 from bot.slack.blocks import message
 from bot.slack.text import count, escape, listed, time_of, when
 from bot.store.tables.coaching import Round
@@ -23,6 +24,7 @@ routes = Routes()
 
 TIME_LIMIT = timedelta(minutes=15)
 _CROSSING_SECONDS = 15
+_TRY_AGAIN_AFTER = timedelta(minutes=5)
 _TOO_LATE = "That clue had already been answered, so this one doesn't count. Your next turn is still open."
 
 
@@ -31,6 +33,14 @@ class GameOver:
     """A board was played out or ran out of time. With no `turns`, nobody answered at all."""
 
     game: Game
+
+
+@dataclass(frozen=True)
+class LateAnswer:
+    """An answer that was sent in time has been added to a board that is over."""
+
+    game: Game
+    result: str
 
 
 def current_game(tx: Tx, place: str) -> Game | None:
@@ -58,6 +68,12 @@ def abandon(tx: Tx, place: str) -> None:
         tx.cancel(f"game:{game.id}")
 
 
+def cut_short(tx: Tx, game: Game) -> None:
+    """End it, but go on counting what was sent before now."""
+    game.counts_until = min(tx.now, game.due_at) if game.round else None
+    abandon(tx, game.place)
+
+
 def pause_game(tx: Tx, game: Game) -> None:
     game.state, game.paused_at = GameState.PAUSED, tx.now
 
@@ -82,36 +98,42 @@ def clue_text(game: Game) -> str:
 
 def _show_clue(tx: Tx, game: Game, lead: str) -> None:
     how = None if game.turns else "Which words go with the clue? Answer with `!submit word, word`: a point for each."
-    tx.post(game.place, message(f"{lead}\n{clue_text(game)}", note=how), ref=_clue_ref(game))
+    ref = None if tx.posted(_clue_ref(game)) else _clue_ref(game)  # after a pause, its first showing still counts
+    tx.post(game.place, message(f"{lead}\n{clue_text(game)}", note=how), ref=ref)
 
 
 def _clue_ref(game: Game) -> str:
     return f"clue:{game.id}:{len(game.turns)}"
 
 
-def _is_an_answer(msg: IncomingMessage, db: Session) -> bool:
-    return bool(msg.user) and msg.lines != msg.earlier_lines and submitted_text(msg.lines) is not None
+def _answer_lines(msg: IncomingMessage, db: Session) -> list[str] | None:
+    text = submitted_text(msg.lines) if msg.user and msg.lines != msg.earlier_lines else None
+    return None if text is None else f"!submit {text}".splitlines()
 
 
-@routes.message(_is_an_answer)
+@routes.message(_answer_lines)
 def queue_answer(tx: Tx, msg: IncomingMessage) -> None:
     """An answer waits in the channel's lane, behind the clues already sent, so it is known which of them it saw."""
-    if tx.first_time(f"{msg.channel}:{msg.ts}:{msg.version}") and not (
-        msg.is_replayed and not current_game(tx, msg.place)
-    ):
+    is_new = tx.first_time(f"{msg.channel}:{msg.ts}:{msg.version}")
+    if is_new and (not msg.is_replayed or _game_for(tx, msg.place, msg.version)):
         payload = {"place": msg.place, "user": msg.user, "ts": msg.ts, "text": submitted_text(msg.lines)}
-        tx.enqueue("game.answer", payload | {"thread": msg.thread}, lane=msg.place)
+        tx.enqueue("game.answer", payload | {"thread": msg.thread, "version": msg.version}, lane=msg.place)
+
+
+def _game_for(tx: Tx, place: str, version: str) -> Game | None:
+    in_time = tx.select(Game).where(Game.place == place, Game.counts_until >= time_of(version))
+    return tx.db.scalar(in_time.order_by(Game.id).limit(1)) or current_game(tx, place)
 
 
 @routes.step("game.answer")
-def answer(tx: Tx, place: str, user: str, ts: str, text: str, thread: str | None) -> None:
-    game = current_game(tx, place)
+def answer(tx: Tx, place: str, user: str, ts: str, text: str, thread: str | None, version: str | None = None) -> None:
+    game, sent = _game_for(tx, place, version or ts), time_of(version or ts)
     try:
         if not game:
             raise Refusal("There's no open clue here. `/robot game start` in your team's channel deals a board.")
-        if game.state == GameState.PAUSED:
+        if game.round and rules_at(tx, game.round.season, sent).mode is Mode.PAUSED:
             raise Refusal("There's no open clue while the season is paused. `/robot resume` carries on.")
-        if time_of(ts) <= game.due_at and not any(turn["ts"] == ts for turn in game.turns):
+        if sent <= game.due_at and not any(turn["ts"] == ts for turn in game.turns):
             _take_turn(tx, game, user, ts, text)
     except Refusal as refusal:
         tx.post(place, message(escape(str(refusal))), thread=thread)
@@ -126,13 +148,18 @@ def _take_turn(tx: Tx, game: Game, user: str, ts: str, text: str) -> None:
     points = len(_spellings(words) & _spellings(answers))
     if not points and _crossed_with_last_turn(game, user, ts, words):
         raise Refusal(_TOO_LATE)
-    game.turns = [*game.turns, {"words": words, "points": points, "user": user, "ts": ts}]
+    is_late = game.state == GameState.OVER
+    game.turns = [*game.turns, {"words": words, "points": points, "user": None if is_late else user, "ts": ts}]
+    result = f"{escape(listed(words))}: {points} of {len(answers)} right."
+    if is_late:
+        tx.emit(LateAnswer(game, result))
+        return
     if game.round:
         game.round.played = True
-    result = f"{escape(listed(words))}: {points} of {len(answers)} right."
     if len(game.turns) < len(game.clues):
         _show_clue(tx, game, result)
     else:
+        abandon(tx, game.place)
         _end(tx, game, result)
 
 
@@ -159,11 +186,21 @@ def reach_deadline(tx: Tx, game_id: int) -> None:
 @routes.step("game.expire")
 def expire(tx: Tx, game_id: int) -> None:
     if (game := tx.get(Game, game_id)) and game.state == GameState.OPEN and game.due_at <= tx.now:
+        cut_short(tx, game)
         _end(tx, game, "Time's up.")
 
 
+@routes.stuck("game.deadline", "game.expire")
+def report_stuck_deadline(tx: Tx, game_id: int) -> None:
+    """The second is in the channel's lane, and so is given up. The first brings it back."""
+    if game := tx.get(Game, game_id):
+        tx.enqueue("game.deadline", {"game_id": game_id}, at=tx.now + _TRY_AGAIN_AFTER, key=f"game:{game_id}")
+        if tx.first_time(f"stuck-game:{game_id}"):
+            text = "Time's up, but something went wrong on my side, so I couldn't end the board. I'll keep trying."
+            tx.post(game.place, message(text))
+
+
 def _end(tx: Tx, game: Game, lead: str) -> None:
-    abandon(tx, game.place)
     if game.turns:
         solution = "\n".join(f"• {escape(clue)}: {escape(', '.join(answers))}" for clue, answers in game.clues)
         tx.post(game.place, message(f"{lead}\nThe answers were:\n{solution}"))
@@ -175,10 +212,11 @@ def possible_points(game: Game) -> int:
 
 
 @routes.on(BackOnline)
-def catch_up_on_practice(tx: Tx, _: BackOnline) -> None:
+def catch_up_on_practice(tx: Tx, back: BackOnline) -> None:
     """A team's channel is caught up on with its season."""
     practising = tx.db.scalars(tx.select(Game).where(Game.state == GameState.OPEN, Game.round_id.is_(None)))
-    catch_up(tx, {game.place: game.due_at - TIME_LIMIT for game in practising})
+    dealt = {game: game.due_at - TIME_LIMIT for game in practising}
+    catch_up(tx, {game.place: Gap(max(back.since or at, at), at, game.due_at) for game, at in dealt.items()})
 
 
 @routes.on(ForgetPerson)

@@ -1,19 +1,23 @@
 """Ties the game to a season: a board per round, whose total is the round's score."""
 
+from sqlalchemy import delete
+
 from bot.app import Only, Request, Role, Routes, Tx
+from bot.coaching.deadlines import advance_to, season_now
 from bot.coaching.queries import open_season, require_running, require_season
 from bot.coaching.roles import steerers
 from bot.coaching.scores import combine_scores
 from bot.coaching.seasons import close_round
-from bot.coaching.signals import RoundCutShort, RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed
+from bot.coaching.signals import RoundCutShort, RoundOpened, SeasonEnded, SeasonPaused, SeasonResumed, TimeReached
 from bot.coaching.steering import begin
+from bot.coaching.timeline import remember_rules
 from bot.errors import Refusal
 from bot.game import play
 from bot.slack import blocks
 from bot.slack.blocks import Message, command_button, message
 from bot.slack.text import when
 from bot.store.tables.base import Json
-from bot.store.tables.coaching import Round, Score, Season
+from bot.store.tables.coaching import Round, Score, Season, SeasonState
 from bot.store.tables.game import Game, GameState
 
 routes = Routes()
@@ -27,6 +31,8 @@ def limit_dealing(tx: Tx, request: Request) -> Only | None:
 
 @routes.command("game start", Role.DEALER, "", "Play a word game together; its points are the score")
 def start_game(tx: Tx, request: Request) -> None:
+    if season := open_season(tx, request.channel):
+        advance_to(tx, season, tx.now, most_empty=0)
     if not open_season(tx, request.channel):
         begin(tx, request, playing=True)
         return
@@ -42,9 +48,10 @@ def start_game(tx: Tx, request: Request) -> None:
 
 @routes.command("game stop", Role.STEERER)
 def stop_game(tx: Tx, request: Request) -> None:
-    season = require_season(tx, request)
+    season = season_now(tx, request)
     if not season.playing:
         raise Refusal("No game is being played here. `/robot game start` deals a board.")
+    remember_rules(tx, season)
     season.playing = season.current.played = False
     play.abandon(tx, request.channel)
     text = f"<@{request.user}> stopped the game, so this board won't count. The season goes on with your own scores."
@@ -75,8 +82,12 @@ def game_status(tx: Tx, request: Request) -> list[Json]:
 
 def play_round(tx: Tx, season: Season) -> None:
     """Deal a board for the current round. Each later round then gets its own."""
+    if not season.playing:
+        remember_rules(tx, season)
     season.playing = True
     game = play.deal(tx, season.team.channel, season.current)
+    if season.state == SeasonState.PAUSED:  # the last board's last answer came late
+        play.pause_game(tx, game)
     season.top_score = max(season.top_score or 0, play.possible_points(game))
 
 
@@ -86,6 +97,8 @@ def score_round(tx: Tx, over: play.GameOver) -> None:
     if not round_:
         return
     season = round_.season
+    if not game.turns or season.every:
+        remember_rules(tx, season, game.counts_until)
     if not game.turns:
         season.playing = False
         text = "Time's up, and nobody answered, so that board doesn't count. Play again whenever you're ready."
@@ -93,17 +106,44 @@ def score_round(tx: Tx, over: play.GameOver) -> None:
         return
     _record_points(tx, round_, game)
     season.playing = not season.every  # on a schedule, the next round is not today's
-    close_round(tx, season, f"You scored {game.points} out of {play.possible_points(game)}.")
+    close_round(tx, season, f"You scored {game.points} out of {play.possible_points(game)}.", at=game.counts_until)
+
+
+@routes.on(play.LateAnswer)
+def count_late_answer(tx: Tx, late: play.LateAnswer) -> None:
+    game, round_ = late.game, late.game.round
+    assert round_
+    season, lead = round_.season, f"That answer was sent in time, and reached me late. {late.result}"
+    is_first = len(game.turns) == 1
+    if is_first and (round_.score is not None or (season.playing and not round_.closed_at)):
+        tx.post(game.place, message(f"{lead} The round has been played again since, so that result stands."))
+        return
+    tx.db.execute(delete(Score).where(Score.round_id == round_.id, Score.ts.is_(None)))
+    round_.played = True
+    if round_.closed_at:
+        _record_points(tx, round_, game)
+        tx.post(game.place, message(f"{lead} That makes {game.points} for round {round_.number}."))
+    else:  # the board was taken for unanswered
+        tx.post(game.place, message(lead))
+        score_round(tx, play.GameOver(game))
+
+
+@routes.on(TimeReached)
+def end_overdue_board(tx: Tx, reached: TimeReached) -> None:
+    if (game := play.current_game(tx, reached.season.team.channel)) and game.due_at <= reached.moment:
+        play.expire(tx, game.id)
 
 
 @routes.on(RoundCutShort)
 def keep_points_so_far(tx: Tx, cut: RoundCutShort) -> None:
-    if (game := play.current_game(tx, cut.season.team.channel)) and game.turns:
-        _record_points(tx, cut.season.current, game)
+    if game := play.current_game(tx, cut.season.team.channel):
+        play.cut_short(tx, game)
+        if game.turns:
+            _record_points(tx, cut.season.current, game)
 
 
 def _record_points(tx: Tx, round_: Round, game: Game) -> None:
-    tx.add(Score(team_id=round_.season.team_id, round=round_, value=game.points, given_at=tx.now))
+    tx.add(Score(team_id=round_.season.team_id, round=round_, value=game.points, given_at=game.counts_until or tx.now))
     combine_scores(tx, round_)
 
 

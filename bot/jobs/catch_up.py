@@ -1,64 +1,98 @@
 """Reads what was said while the bot was not listening."""
 
 from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
 
 from sqlalchemy import bindparam, delete, insert, select, union_all
 
 from bot.app import Routes, Tx
-from bot.app.runtime import Runtime
-from bot.app.signals import BackOnline
-from bot.jobs.delivery import conversation_of
+from bot.app.messages import IncomingMessage, read_message
+from bot.jobs.history import Span, as_ts, conversation_of, micros, read_backward, read_thread
+from bot.jobs.outages import BACK_ONLINE, MARGIN
 from bot.jobs.work import RetryLater, Work
-from bot.slack.api import CHANNEL_GONE, Rejected, next_cursor
+from bot.slack.api import CHANNEL_GONE, RateLimited, Rejected
 from bot.store.tables.base import Json
 from bot.store.tables.core import Job, JobState
 
 routes = Routes()
 
 LONGEST_GAP = timedelta(days=30)  # receipts must be kept for longer than this
+SLACK_RETRIES = timedelta(minutes=5)  # in a shorter outage, Slack sends events again by itself
 _LONGEST_HOLD = timedelta(minutes=10)
-_BACK_ONLINE = "back-online"  # the job's kind and its lane
+# When a rate limit ends, a post in doubt gets the call. Places with a deadline near come next, and then the rest.
+_URGENT_SECONDS, _OTHER_SECONDS = 2, 4
+_URGENT_WITHIN = timedelta(hours=1)
 _OURS = Job.workspace_id == bindparam("workspace")
 _OF_KEY = Job.key == bindparam("name")
 _UNREAD_SINCE = union_all(
     select(Job.created_at).where(_OURS, _OF_KEY, Job.state != JobState.FAILED),
-    select(Job.created_at).where(_OURS, Job.lane == _BACK_ONLINE, Job.state != JobState.FAILED),
+    select(Job.created_at).where(_OURS, Job.lane == BACK_ONLINE, Job.state != JobState.FAILED),
 )
 
 
-def note_outage(runtime: Runtime) -> None:
-    """Have every workspace catch up. It takes one row each, so it is quick however many there are."""
-    workspace_ids, now = runtime.installations.workspace_ids(), runtime.clock()
-    with runtime.database.writing() as db:
-        noted = set(db.scalars(select(Job.workspace_id).where(Job.kind == _BACK_ONLINE, Job.state == JobState.WAITING)))
-        job = {"kind": _BACK_ONLINE, "lane": _BACK_ONLINE, "payload": {}} | _due(now)
-        if rows := [job | {"workspace_id": one} for one in workspace_ids if one not in noted]:
-            db.connection().execute(insert(Job), rows)
-    runtime.on_new_work("default")
+@dataclass(frozen=True)
+class Gap:
+    """What to read in one place."""
+
+    since: datetime  # all from here on
+    floor: datetime  # and back to here as far as the last page has room, for edits and replies to older messages
+    due_at: datetime | None = None
+    recheck: str | None = None  # an older message that is worth a call of its own, in case it was edited
 
 
-@routes.step(_BACK_ONLINE)
-def tell_features(tx: Tx) -> None:
-    tx.emit(BackOnline())
+@dataclass
+class _Progress:
+    """A job's payload. History comes newest first, so what the features want is kept, and replayed at the end."""
+
+    place: str
+    oldest: str
+    since: int
+    unread: list[Span]
+    due: int | None = None
+    threads: dict[str, int] = field(default_factory=dict)  # parent: where to go on
+    found: list[Json] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, payload: Json, now: datetime) -> "_Progress":
+        oldest = micros(payload["oldest"])  # all that the first release stored
+        known = {key: value for key, value in payload.items() if key in cls.__annotations__}
+        defaults: Json = {"since": oldest, "unread": [[oldest, micros(now)]]}
+        return cls(**defaults | known)
 
 
-def catch_up(tx: Tx, since: Mapping[str, datetime]) -> None:
-    """Read each place from its moment on. Three statements however many there are."""
-    if not since:
+def catch_up(tx: Tx, gaps: Mapping[str, Gap]) -> None:
+    """A place that is already being read keeps its progress. Three statements, however many places there are."""
+    if not gaps:
         return
-    connection, workspace = tx.db.connection(), tx.workspace.id
-    under_way = connection.scalars(select(Job.payload).where(_OURS, Job.kind == "catch-up"), {"workspace": workspace})
-    unfinished = {payload["place"]: payload for payload in under_way}
-    if replaced := [{"workspace": workspace, "name": _key(place)} for place in unfinished if place in since]:
+    connection, ours = tx.db.connection(), {"workspace": tx.workspace.id}
+    reading = select(Job.payload, Job.state, Job.created_at, Job.run_at).where(_OURS, Job.kind == "catch-up")
+    under_way = {job.payload["place"]: job for job in connection.execute(reading, ours)}
+    if replaced := [ours | {"name": _key(place)} for place in under_way if place in gaps]:
         connection.execute(delete(Job).where(_OURS, _OF_KEY), replaced)
-    job = {"workspace_id": workspace, "kind": "catch-up"} | _due(tx.now)
-    rows = [
-        job | {"key": _key(place), "payload": _reading(tx, place, moment, unfinished.get(place))}
-        for place, moment in since.items()
-    ]
+    rows = []
+    for place, gap in gaps.items():
+        old = under_way.get(place)
+        times = {"created_at": tx.now, "run_at": tx.now}
+        if old and old.state == JobState.WAITING:  # it may be waiting out a rate limit
+            times = {"created_at": old.created_at, "run_at": old.run_at}
+        payload = asdict(_with_gap(tx, place, gap, _Progress.read(old.payload, tx.now) if old else None))
+        job = {"workspace_id": tx.workspace.id, "kind": "catch-up", "queue": "default", "key": _key(place)}
+        rows.append(job | times | {"payload": payload})
     connection.execute(insert(Job), rows)
     tx.queues.add("default")
+
+
+def _with_gap(tx: Tx, place: str, gap: Gap, earlier: _Progress | None) -> _Progress:
+    limit = tx.now - LONGEST_GAP
+    since, floor = micros(max(gap.since, limit)), micros(max(min(gap.floor, gap.since), limit))
+    progress = earlier or _Progress(place, as_ts(floor), since, [])
+    progress.oldest, progress.since = as_ts(min(floor, micros(progress.oldest))), min(since, progress.since)
+    progress.due = micros(gap.due_at) if gap.due_at else None
+    progress.unread.append([since, micros(tx.now + MARGIN)])
+    if gap.recheck and floor <= (moment := micros(gap.recheck)):
+        progress.unread.append([moment, moment])
+    return progress
 
 
 def wait_for_catch_up(tx: Tx, place: str) -> None:
@@ -72,69 +106,55 @@ def _key(place: str) -> str:
     return f"catch-up:{place}"
 
 
-def _due(now: datetime) -> Json:
-    return {"queue": "default", "created_at": now, "run_at": now}
-
-
-def _reading(tx: Tx, place: str, since: datetime, unfinished: Json | None) -> Json:
-    oldest = min(since.timestamp(), float(unfinished["oldest"])) if unfinished else since.timestamp()
-    return {"place": place, "oldest": f"{max(oldest, (tx.now - LONGEST_GAP).timestamp()):.6f}"}
-
-
 @routes.job("catch-up")
-def read_history(work: Work, place: str, oldest: str, pages: list[Json] | None = None) -> None:
-    """History comes newest first, and must be replayed oldest first, with no chat stored in between.
-
-    So it walks back to the last page, noting each page's cursor, and then fetches them again in reverse. Progress is
-    saved after each call, since Slack may allow only one a minute.
-    """
-    pages = pages or [{"cursor": None}]
+def read_history(work: Work, **payload: object) -> None:
+    progress = _Progress.read(payload, work.runtime.clock())
     try:
-        channel = conversation_of(work, place)
-        where = {"channel": channel, "channel_type": "channel" if channel == place else "im"}
-        while pages:
-            if pages[-1].get("threads"):
-                _read_replies(work, where, pages[-1])
-            else:
-                _read_page(work, where, oldest, pages)
-            if pages[-1].get("threads") == []:
-                pages.pop()
-            if pages:
-                work.save(pages=pages)
+        channel = conversation_of(work, progress.place)
+        while progress.unread or progress.threads:
+            (_read_page if progress.unread else _read_replies)(work, channel, progress)
+            if not progress.threads and all(last < progress.since for _, last in progress.unread):
+                _replay(work, progress)  # the gap itself is read, and need not wait for a recheck
+            if progress.unread or progress.threads:
+                work.save(**asdict(progress))
+    except RateLimited as limited:
+        is_urgent = progress.due is not None and progress.due < micros(work.runtime.clock() + _URGENT_WITHIN)
+        raise RetryLater(limited.seconds + (_URGENT_SECONDS if is_urgent else _OTHER_SECONDS)) from None
     except Rejected as rejection:
-        if rejection.code == "invalid_cursor":  # cursors expire
-            work.save(pages=None)
-            raise RetryLater(60) from None
         if rejection.code not in (*CHANNEL_GONE, "user_disabled"):
             raise
+        _replay(work, progress)
 
 
-def _read_replies(work: Work, where: Json, top: Json) -> None:
-    """One page of the first thread that is still unread."""
+def _replay(work: Work, progress: _Progress) -> None:
+    for found in sorted(progress.found, key=lambda found: micros(found["ts"])):
+        work.runtime.dispatch(work.installation, IncomingMessage(**found))
+    progress.found = []
+
+
+def _read_page(work: Work, channel: str, progress: _Progress) -> None:
+    messages, progress.unread = read_backward(work, channel, progress.unread, micros(progress.oldest))
+    _keep_wanted(work, channel, progress, messages)
+    for parent in messages:
+        if parent.get("reply_count") and micros(parent.get("latest_reply") or as_ts(progress.since)) >= progress.since:
+            progress.threads.setdefault(parent["ts"], progress.since)
+
+
+def _read_replies(work: Work, channel: str, progress: _Progress) -> None:
+    thread, first = next(iter(progress.threads.items()))
     try:
-        page = work.slack.call(
-            "conversations.replies", channel=where["channel"], ts=top["threads"][0], limit=200, cursor=top.get("within")
-        )
+        replies, following = read_thread(work, channel, thread, first)
     except Rejected as rejection:
         if rejection.code != "thread_not_found":
             raise
-        page = {}
-    for reply in page.get("messages") or ():
-        work.runtime.handle_message(work.installation, reply | where, is_replayed=True)
-    top["within"] = next_cursor(page)
-    if not top["within"]:
-        top["threads"] = top["threads"][1:]
+        replies, following = [], None
+    _keep_wanted(work, channel, progress, replies)
+    progress.threads = {parent: at for parent, at in (progress.threads | {thread: following}).items() if at}
 
 
-def _read_page(work: Work, where: Json, oldest: str, pages: list[Json]) -> None:
-    top = pages[-1]
-    window = {"oldest": oldest, "latest": top.get("latest"), "inclusive": True, "cursor": top["cursor"]}
-    page = work.slack.call("conversations.history", channel=where["channel"], limit=200, **window)
-    messages = sorted(page.get("messages") or (), key=lambda message: float(message["ts"]))
-    if (older := next_cursor(page)) and "latest" not in top:
-        top["latest"] = messages[-1]["ts"] if messages else None  # or new chat would push some off this page
-        pages.append({"cursor": older})
-        return
+def _keep_wanted(work: Work, channel: str, progress: _Progress, messages: list[Json]) -> None:
+    """Only the lines that a feature asks for: ordinary chat is never stored."""
+    where = {"channel": channel, "channel_type": "channel" if channel == progress.place else "im"}
     for message in messages:
-        work.runtime.handle_message(work.installation, message | where, is_replayed=True)
-    top["threads"] = [message["ts"] for message in messages if message.get("reply_count")]
+        if msg := read_message(work.installation, message | where, is_replayed=True):
+            progress.found += [asdict(part) for _, part in work.runtime.wanted_parts(msg)]

@@ -2,20 +2,31 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import timedelta
+from typing import Any
 
 from sqlalchemy import select
 
 from bot.app import Routes, Tx
 from bot.app.signals import ChannelLost
+from bot.jobs.history import conversation_of, micros, read_backward, read_thread
 from bot.jobs.work import Work
-from bot.slack.api import CHANNEL_GONE, CLOCK_SKEW, Rejected, SlackError, next_cursor
-from bot.slack.text import time_of
+from bot.slack.api import (
+    CHANNEL_GONE,
+    CLOCK_SKEW,
+    TIMEOUT_SECONDS,
+    RateLimited,
+    Rejected,
+    SlackError,
+    Unreachable,
+)
 from bot.store.tables.base import Json
 from bot.store.tables.core import Posted
 
 routes = Routes()
 
 _MARK_TYPE = "coordination_robot_post"
+_CLOCK_ERROR = timedelta(seconds=2)  # of a clock that is kept in time
 _NO_ACCESS = {*CHANNEL_GONE, "cannot_dm_bot", "messages_tab_disabled", "user_disabled", "user_not_found"}
 _NO_ACCESS |= {"restricted_action", "restricted_action_read_only_channel", "restricted_action_thread_only_channel"}
 CANNOT_POST = "I can't post in this channel. Add me with `/invite @coordination-robot`, then try again."
@@ -23,25 +34,15 @@ CANNOT_POST = "I can't post in this channel. Add me with `/invite @coordination-
 
 @routes.job("post")
 def post(
-    work: Work,
-    body: Json,
-    mark: str,
-    thread: str | None,
-    ref: str | None,
-    reply_url: str | None,
-    cursor: str | None = None,
+    work: Work, body: Json, mark: str, thread: str | None, ref: str | None, reply_url: str | None, **_: Any
 ) -> None:
     """Slack has no idempotency key, so each post carries a mark, looked for when a try's outcome is unknown."""
     try:
-        landed = _find_marked(work, mark, thread, cursor) if work.job.unsure else None
+        landed = _find_marked(work, mark, thread) if work.job.unsure else None
         if landed is None:
-            if work.job.payload.get("cursor"):
-                work.save(cursor=None)  # if this try's outcome is unknown too, the search starts again
-            work.confirm()
-            metadata = {"event_type": _MARK_TYPE, "event_payload": {"mark": mark}}
-            landed = work.slack.call(
-                "chat.postMessage", channel=work.place, thread_ts=thread, metadata=metadata, unfurl_links=False, **body
-            )
+            if work.job.unsure:
+                work.clear_doubt(tried=None, unread=None, following=None)
+            landed = _send(work, body, mark, thread)
     except Rejected as rejection:
         if rejection.code in _NO_ACCESS:
             _report_no_access(work, reply_url)
@@ -50,41 +51,84 @@ def post(
         work.finish(lambda tx: _remember(tx, ref, landed["channel"], landed["ts"]))
 
 
-def _find_marked(work: Work, mark: str, thread: str | None, cursor: str | None) -> Json | None:
-    """The search keeps its place between tries, since Slack may allow only one page a minute."""
+def _send(work: Work, body: Json, mark: str, thread: str | None) -> Json:
+    began, metadata = work.runtime.clock(), {"event_type": _MARK_TYPE, "event_payload": {"mark": mark}}
+    try:
+        return work.slack.call(
+            "chat.postMessage", channel=work.place, thread_ts=thread, metadata=metadata, unfurl_links=False, **body
+        )
+    except Unreachable as failure:
+        was_answered = failure.code != "TimeoutError"
+        ended = work.runtime.clock() + timedelta(seconds=0 if was_answered else TIMEOUT_SECONDS)
+        work.save(tried=[micros(began - _CLOCK_ERROR), micros(ended + _CLOCK_ERROR)])
+        raise
+
+
+def _find_marked(work: Work, mark: str, thread: str | None) -> Json | None:
     channel = conversation_of(work, work.place)
-    oldest = work.job.created_at - CLOCK_SKEW
-    while True:
-        method = "conversations.replies" if thread else "conversations.history"
-        try:
-            page = work.slack.call(
-                method, channel=channel, ts=thread, cursor=cursor, limit=200, include_all_metadata=True
-            )
-        except Rejected as rejection:
-            if rejection.code == "thread_not_found" and thread:  # a reply to a deleted message lands in the channel
-                thread = None
-            elif rejection.code == "missing_scope":  # history cannot be read, and twice is better than never
+    try:
+        if thread:
+            try:
+                return _search_thread(work, channel, mark, thread)
+            except Rejected as rejection:
+                if rejection.code != "thread_not_found":  # a reply to a deleted message lands in the channel
+                    raise
+        return _search_channel(work, channel, mark)
+    except Rejected as rejection:
+        if rejection.code != "missing_scope":  # history cannot be read, and twice is better than never
+            raise
+        return None
+
+
+def _search_thread(work: Work, channel: str, mark: str, thread: str) -> Json | None:
+    following: int | None = work.job.payload.get("following") or micros(work.job.created_at - CLOCK_SKEW)
+    while following:
+        replies, following = read_thread(work, channel, thread, following)
+        if found := _marked(replies, mark, channel):
+            return found
+        work.save(following=following)
+    return None
+
+
+def _search_channel(work: Work, channel: str, mark: str) -> Json | None:
+    """The moments of the try are always searched. The minutes around them, in case our clock is off, only while
+    Slack's rate limit allows: the channel's other posts are waiting."""
+    payload, now = work.job.payload, work.runtime.clock()
+    tried = payload.get("tried") or [micros(work.job.created_at - _CLOCK_ERROR), micros(now + _CLOCK_ERROR)]
+    floor, ceiling = micros(work.job.created_at - CLOCK_SKEW), micros(now + CLOCK_SKEW)
+    # Straight after the try, little has been said since, so one page can cover the later minutes too.
+    is_fresh = micros(now) <= tried[1] and not payload.get("unread")
+    later = [] if is_fresh else [[tried[1] + 1, ceiling]]
+    unread = payload.get("unread") or [[floor, ceiling if is_fresh else tried[1]]]
+    for spans, lowest in ((unread, floor), (later, tried[1] + 1)):
+        while spans:
+            try:
+                messages, spans = read_backward(work, channel, spans, lowest)
+            except RateLimited:
+                if lowest == floor and spans[0][1] >= tried[0]:
+                    raise
                 return None
-            elif rejection.code != "invalid_cursor" or not cursor:
-                raise
-            cursor = None
-            continue
-        messages = page.get("messages") or ()
-        for message in messages:
-            if ((message.get("metadata") or {}).get("event_payload") or {}).get("mark") == mark:
-                return {"channel": channel, "ts": message["ts"]}
-        # History runs backwards, a thread forwards.
-        is_far_enough = not thread and any(time_of(message["ts"]) < oldest for message in messages)
-        if is_far_enough or not (cursor := next_cursor(page)):
-            return None
-        work.save(cursor=cursor)
+            if found := _marked(messages, mark, channel):
+                return found
+            if any(_is_earlier_post(work, message) for message in messages):
+                break
+            if spans and lowest == floor:
+                work.save(unread=spans)
+    return None
 
 
-def conversation_of(work: Work, place: str) -> str:
-    """The id under which a place's history is kept: a person's is their DM's."""
-    if not place.startswith(("U", "W")):
-        return place
-    return str(work.slack.call("conversations.open", users=place)["channel"]["id"])
+def _marked(messages: list[Json], mark: str, channel: str) -> Json | None:
+    return next(({"channel": channel, "ts": one["ts"]} for one in messages if _mark_of(one) == mark), None)
+
+
+def _mark_of(message: Json) -> object:
+    return ((message.get("metadata") or {}).get("event_payload") or {}).get("mark")
+
+
+def _is_earlier_post(work: Work, message: Json) -> bool:
+    """A lane's posts go in order, so ours would come after any other. Not so for a post that failed and was retried."""
+    is_ours = message.get("user") == work.installation.bot_user and bool(_mark_of(message))
+    return is_ours and bool(work.job.payload.get("tried")) and micros(message["ts"]) < work.job.payload["tried"][1]
 
 
 def _report_no_access(work: Work, reply_url: str | None) -> None:

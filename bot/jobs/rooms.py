@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bot.jobs.work import Work
-from bot.slack.api import CLOCK_SKEW, Rejected
+from bot.slack.api import CLOCK_SKEW, Rejected, pages
 from bot.slack.text import clip
 from bot.store.tables.base import Json
 
@@ -24,6 +24,7 @@ _WHY_LEFT_OUT = {
     "user_is_ultra_restricted": "their guest account allows only one channel",
     "user_not_found": GONE,
     "user_disabled": GONE,
+    "org_user_not_in_team": "their account isn't in that workspace",
     "cant_invite": "Slack wouldn't let me invite their account",
 }
 _FORBIDDEN = "this workspace doesn't let me create private channels"
@@ -40,15 +41,18 @@ class Room:
     problem: str | None = None  # why there is no channel; also set beside a group DM
 
 
-def open_room(work: Work, name: str, people: Sequence[str], *, purpose: str = "", or_group_dm: bool = True) -> Room:
+def open_room(
+    work: Work, name: str, people: Sequence[str], *, beside: str, purpose: str = "", or_group_dm: bool = True
+) -> Room:
     """Make one room, exactly once, however often the job is interrupted. Slack's refusals end up in the `Room`.
 
+    It is made in the workspace of the channel `beside`.
     The job's handler must accept `room`, which is saved as progress, and should end with `work.finish`.
     Saving `room={"channel": ID}` first invites the people to that channel instead.
     Creating channels is limited to about 20 a minute, so such jobs belong in a lane of their own.
     """
     if "channel" not in _progress(work) and "problem" not in _progress(work):
-        _create(work, channel_name(name), _team_id(work, people))
+        _create(work, channel_name(name), _team_id(work, beside))
     progress = _progress(work)
     if "channel" not in progress:
         problem = progress["problem"]
@@ -82,7 +86,6 @@ def _create(work: Work, wanted: str, team: str | None) -> None:
         earlier = _progress(work).get("name")
         name = earlier or _reserve_name(work, wanted)
         try:
-            work.confirm()
             channel = work.slack.call("conversations.create", name=name, is_private=True, team_id=team)["channel"]["id"]
         except Rejected as rejection:
             channel = _find_own(work, name, team) if earlier and work.job.unsure else None
@@ -106,16 +109,20 @@ def _reserve_name(work: Work, wanted: str) -> str:
     return name
 
 
-def _team_id(work: Work, people: Sequence[str]) -> str | None:
+def _team_id(work: Work, channel: str) -> str | None:
     """An app installed across an organisation must say in which workspace a channel belongs."""
-    teams = (team for person in people for team in work.user(person).teams)
-    return next(teams, None) if work.installation.is_org_wide else None
+    if work.installation.is_org_wide:
+        with suppress(Rejected):
+            info = work.slack.call("conversations.info", channel=channel)["channel"]
+            teams = [info.get("context_team_id"), *(info.get("shared_team_ids") or ())]
+            return next((str(team) for team in teams if team and team.startswith("T")), None)
+    return None
 
 
 def _find_own(work: Work, name: str, team: str | None) -> str | None:
     since = (work.job.created_at - CLOCK_SKEW).timestamp()
     with suppress(Rejected):
-        for channel in work.slack.pages("users.conversations", "channels", types="private_channel", team_id=team):
+        for channel in pages(work.slack.call, "users.conversations", "channels", types="private_channel", team_id=team):
             is_ours = channel.get("creator") == work.installation.bot_user and channel.get("created", 0) >= since
             if channel.get("name") == name and is_ours:
                 return str(channel["id"])

@@ -1,7 +1,6 @@
 """Runs one claimed job, and deletes, postpones or fails its row."""
 
 import logging
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
@@ -23,8 +22,9 @@ _Result = TypeVar("_Result")
 
 _TRIES_WHEN_UNREACHABLE = 300  # about a day
 _TRIES_WHEN_BROKEN = 4
+_TRIES_BEFORE_REPORTING_AN_OUTAGE = 10  # about ten minutes
 _LONGEST_WAIT_SECONDS = 300
-_FRESH_SECONDS = 2
+_TIME_FOR_A_CALL = timedelta(seconds=TIMEOUT_SECONDS + 2)
 
 
 class RetryLater(Exception):
@@ -45,9 +45,8 @@ class Work:
         self.runtime = runtime
         self.job = job
         self.installation = installation
-        self.slack = runtime.slack(installation)
+        self.slack = runtime.slack(installation, before_call=self._keep_lease)
         self.is_finished = False
-        self._confirmed = time.monotonic()
 
     @property
     def place(self) -> str:
@@ -58,10 +57,15 @@ class Work:
     def user(self, user: str) -> User:
         return fetch_user(self.slack.call, user, self.installation)
 
-    def confirm(self) -> None:
-        """Call just before a step that must not happen twice: a stalled process may have lost its lease."""
-        if time.monotonic() - self._confirmed > _FRESH_SECONDS:
+    def _keep_lease(self) -> None:
+        """Before each call to Slack: a process that stalled after its claim may have lost the job to another."""
+        if self.job.run_at - self.runtime.clock() < _TIME_FOR_A_CALL:
             self.save()
+
+    def clear_doubt(self, **progress: Any) -> None:
+        """No earlier try reached Slack, so a later one need not look again."""
+        with self.runtime.database.writing() as db:
+            self._renew(db, progress, unsure=False)
 
     def save(self, **progress: Any) -> None:
         """Add to the payload, so that a later try can go on from here."""
@@ -92,11 +96,11 @@ class Work:
                 jobs.finish(db, self.job)
         self.is_finished = True
 
-    def _renew(self, db: Session, progress: dict[str, Any]) -> None:
-        self.job = replace(self.job, payload=self.job.payload | progress)
-        if not jobs.change(db, self.job, payload=self.job.payload, run_at=self.runtime.clock() + jobs.LEASE):
+    def _renew(self, db: Session, progress: dict[str, Any], **columns: Any) -> None:
+        columns |= {"payload": self.job.payload | progress, "run_at": self.runtime.clock() + jobs.LEASE}
+        self.job = replace(self.job, **columns)
+        if not jobs.change(db, self.job, **columns):
             raise _LeaseLost
-        self._confirmed = time.monotonic()
 
 
 def run_job(runtime: Runtime, job: jobs.Claimed) -> None:
@@ -110,25 +114,51 @@ def run_job(runtime: Runtime, job: jobs.Claimed) -> None:
         outcome = "postponed"
     except Exception as error:
         code = error.code if isinstance(error, SlackError) else type(error).__name__
-        wait = _wait_after(error, job.failures)
+        wait = _wait_after(runtime, job, error)
         _log.warning(
             "job failed" if wait is None else "job will be tried again",
             extra={"job": job.id, "kind": job.kind, "workspace": job.workspace_id, "error": code},
             exc_info=not isinstance(error, SlackError),
         )
-        _release(runtime, job, wait, failures=job.failures + 1, error=code, unsure=True)
+        is_ours = _release(runtime, job, wait, failures=job.failures + 1, error=code, unsure=True)
+        if is_ours and code != "not_installed" and (wait is None or _is_stuck(job, error)):
+            _report_stuck(runtime, job)
         outcome = "failed" if wait is None else "retried"
     JOB_RUNS.labels(job.kind, outcome).inc()
 
 
-def _wait_after(error: Exception, earlier_failures: int) -> int | None:
-    """Seconds until the next try, or None to give up."""
-    is_transient = isinstance(error, Unreachable) or is_outage(error)
-    tries = _TRIES_WHEN_UNREACHABLE if is_transient else 1 if isinstance(error, Rejected) else _TRIES_WHEN_BROKEN
-    if earlier_failures + 1 >= tries:
+def _is_transient(error: Exception) -> bool:
+    return isinstance(error, Unreachable) or is_outage(error)
+
+
+def _is_stuck(job: jobs.Claimed, error: Exception) -> bool:
+    return job.failures + 1 >= (_TRIES_BEFORE_REPORTING_AN_OUTAGE if _is_transient(error) else _TRIES_WHEN_BROKEN)
+
+
+def _wait_after(runtime: Runtime, job: jobs.Claimed, error: Exception) -> int | None:
+    """Seconds until the next try, or None to give up.
+
+    A step outside any lane is never given up: such are the deadlines, and nothing waits behind one.
+    """
+    kind, is_rejected = runtime.routes.jobs.get(job.kind), isinstance(error, Rejected)
+    is_deadline = kind and kind.is_step and not job.lane and not is_rejected
+    tries = _TRIES_WHEN_UNREACHABLE if _is_transient(error) else 1 if is_rejected else _TRIES_WHEN_BROKEN
+    if job.failures + 1 >= tries and not is_deadline:
         return None
     may_still_land = isinstance(error, Unreachable) and error.code == "TimeoutError"  # Slack may yet act on that call
-    return max(min(1 << earlier_failures, _LONGEST_WAIT_SECONDS), TIMEOUT_SECONDS if may_still_land else 0)
+    return max(min(1 << min(job.failures, 20), _LONGEST_WAIT_SECONDS), TIMEOUT_SECONDS if may_still_land else 0)
+
+
+def _report_stuck(runtime: Runtime, job: jobs.Claimed) -> None:
+    def report(tx: Tx) -> None:
+        if tx.first_time(f"stuck:{job.id}:{job.created_at.timestamp()}"):  # a replaced job keeps its id
+            runtime.routes.stuck_handlers[job.kind](tx, **job.payload)
+
+    if job.kind in runtime.routes.stuck_handlers and (installation := runtime.installations.find(job.workspace_id)):
+        try:
+            runtime.transact(installation, report)
+        except Exception:
+            _log.exception("stuck job not reported", extra={"job": job.id, "kind": job.kind})
 
 
 def _attempt(runtime: Runtime, job: jobs.Claimed) -> None:
@@ -147,7 +177,7 @@ def _attempt(runtime: Runtime, job: jobs.Claimed) -> None:
             work.finish()
 
 
-def _release(runtime: Runtime, job: jobs.Claimed, wait: float | None, **columns: Any) -> None:
+def _release(runtime: Runtime, job: jobs.Claimed, wait: float | None, **columns: Any) -> bool:
     """Give the job back for another try after `wait` seconds, or with None mark it failed."""
     now = runtime.clock()
     if wait is None:
@@ -155,4 +185,4 @@ def _release(runtime: Runtime, job: jobs.Claimed, wait: float | None, **columns:
     else:
         columns |= {"state": JobState.WAITING, "run_at": now + timedelta(seconds=wait)}
     with runtime.database.writing() as db:
-        jobs.change(db, job, claim=None, **columns)
+        return jobs.change(db, job, claim=None, **columns)

@@ -6,6 +6,7 @@ from bot.pools.erasure import prune_former_members
 from bot.pools.membership import rest_inactive_members
 from bot.pools.messages import pool_button, progress_ref, show_progress
 from bot.pools.opening import open_teams, opening_key
+from bot.pools.pausing import pause_if_abandoned
 from bot.pools.queries import coming_period, current_period, is_under_way, next_number, require_pool
 from bot.pools.roster import forming_key, read_roster
 from bot.pools.timing import set_schedule
@@ -23,9 +24,12 @@ def form(tx: Tx, request: Request) -> Message | None:
         "`/robot pool settings size=3`, and then type `/robot pool form`."
     )
     if pool.state == PoolState.PAUSED:
-        raise Refusal("This pool is paused. Add me to its channel again, and type `/robot pool start` there.")
-    if request.state.get("number", next_number(tx, pool)) != next_number(tx, pool):
+        raise Refusal("This pool is paused. With me in its channel, type `/robot pool start` there to carry on.")
+    current = current_period(tx, pool)
+    is_half_done = current and current.state == PeriodState.OPENING and request.state.get("number") == current.number
+    if request.state.get("number", next_number(tx, pool)) != next_number(tx, pool) and not is_half_done:
         raise Refusal("New teams have been formed since then. `/robot pool status` shows them.")
+    pool.active_at = tx.now
     if blocker := _begin(tx, pool, request.user):
         return blocker
     return None if request.channel == pool.channel else message(f"I'm forming teams in <#{pool.channel}>.")
@@ -35,6 +39,8 @@ def form(tx: Tx, request: Request) -> Message | None:
 def form_on_schedule(tx: Tx, pool_id: int) -> None:
     pool = tx.get(Pool, pool_id)
     if not pool or pool.state != PoolState.RUNNING or not pool.due_at or pool.due_at > tx.now:
+        return
+    if pause_if_abandoned(tx, pool):
         return
     set_schedule(tx, pool)  # publishing sets it afresh, but this draw may fail or wait for review
     if blocker := _begin(tx, pool, pool.organiser):

@@ -13,7 +13,7 @@ from bot.pools.messages import pool_button, show_progress, until
 from bot.pools.seasons import coach_team
 from bot.pools.settings import mentions, settings_of
 from bot.pools.timing import plan_asking
-from bot.slack.api import Rejected
+from bot.slack.api import Rejected, pages
 from bot.slack.blocks import message
 from bot.slack.text import count
 from bot.store.tables.base import Json
@@ -62,10 +62,10 @@ def _room_for(work: Work, team: PoolTeam, people: list[str], name: str) -> Room:
             return Room(None, problem=f"Slack refused a group DM ({rejection.code})")
         return Room(channel, people, is_group_dm=True)
     if team.channel and "room" not in work.job.payload and _is_usable(work, team.channel):
-        if set(people) <= set(work.slack.pages("conversations.members", "members", channel=team.channel)):
+        if set(people) <= set(pages(work.slack.call, "conversations.members", "members", channel=team.channel)):
             return Room(team.channel, people)
         work.save(room={"channel": team.channel})  # as if just made, so that only the inviting is left
-    return open_room(work, name, people)
+    return open_room(work, name, people, beside=team.period.pool.channel)
 
 
 def _is_usable(work: Work, channel: str) -> bool:

@@ -1,20 +1,21 @@
-"""A pool's life: it starts, its settings change, it pauses if its channel is lost, and it stops."""
+"""A pool's life: it starts, its settings change, and it stops."""
 
 from sqlalchemy import update
 
 from bot.app import Request, Role, Routes, Tx
 from bot.app.channels import channel_info, require_membership
 from bot.app.options import updated
-from bot.app.signals import ChannelLost
 from bot.coaching.steering import with_own_zone
 from bot.errors import Refusal
 from bot.jobs.rooms import channel_name
 from bot.pools.closing import close_old_teams
-from bot.pools.erasure import KEPT_AFTER_LEAVING, plan_expiry
+from bot.pools.erasure import KEPT_AFTER_LEAVING
 from bot.pools.messages import pool_button, show_progress
+from bot.pools.pausing import set_state
 from bot.pools.periods import QUORUM, close_period
 from bot.pools.queries import coming_period, current_period, next_number, pool_in, require_pool
-from bot.pools.roster import forming_key, read_roster
+from bot.pools.roles import can_organise, has_organiser
+from bot.pools.roster import read_roster
 from bot.pools.settings import (
     LARGEST_POOL,
     PoolSettings,
@@ -50,8 +51,10 @@ def start(tx: Tx, request: Request) -> Message:
         raise Refusal("This channel already has a pool. `/robot pool status` shows it; `pool settings` changes it.")
     if not pool or pool.state == PoolState.STOPPED:
         pool = _new_pool(tx, request, pool)
+    elif not has_organiser(tx, pool):
+        pool.organiser = request.user
     _apply(tx, pool, request.user, changes)
-    _set_state(tx, pool, PoolState.RUNNING)
+    set_state(tx, pool, PoolState.RUNNING)
     tx.post(pool.channel, _introduction(pool))
     read_roster(tx, pool)
     form = pool_button(pool, "Form teams now", "form", style="primary", number=next_number(tx, pool))
@@ -121,9 +124,10 @@ def change_settings(tx: Tx, request: Request) -> Reply:
 def _apply(tx: Tx, pool: Pool, user: str, changes: Json) -> None:
     changes = dict(with_own_zone(tx, user, changes, pool.settings))
     organiser = (changes.pop("organiser", None) or [pool.organiser])[0]
-    if organiser != pool.organiser and (tx.user(organiser).is_bot or tx.user(organiser).is_deleted):
-        raise Refusal("A bot or a deactivated account can't organise a pool. Choose a colleague.", field="organiser")
-    pool.organiser = organiser
+    if organiser != pool.organiser and not can_organise(tx, pool.channel, organiser):
+        refusal = "A bot, a guest, a deactivated account or someone who can't see this channel can't organise its pool."
+        raise Refusal(f"{refusal} Choose a colleague.", field="organiser")
+    pool.organiser, pool.active_at = organiser, tx.now
     pool.settings = updated(pool.settings, changes)
     check_together(settings_of(pool))
 
@@ -133,7 +137,7 @@ def stop(tx: Tx, request: Request) -> Message | None:
     pool = require_pool(tx, request)
     request.refuse_arguments("`pool stop` ends this whole pool at once, so I've left it on. Type it alone for that.")
     was_running = pool.state == PoolState.RUNNING
-    _set_state(tx, pool, PoolState.STOPPED)
+    set_state(tx, pool, PoolState.STOPPED)
     if period := current_period(tx, pool):
         if period.state == PeriodState.OPENING:
             show_progress(tx, period, f"The pool ended before all teams for period {period.number} were set up.")
@@ -146,25 +150,3 @@ def stop(tx: Tx, request: Request) -> Message | None:
     if was_running:
         tx.post(pool.channel, told)
     return None if was_running and request.channel == pool.channel else told
-
-
-def _set_state(tx: Tx, pool: Pool, state: PoolState) -> None:
-    pool.state = state
-    set_schedule(tx, pool)
-    plan_expiry(tx, pool)
-    if state != PoolState.RUNNING and (period := coming_period(tx, pool)) and period.state != PeriodState.SHELVED:
-        period.state, period.draft = PeriodState.SHELVED, None
-        tx.cancel(forming_key(pool.id))
-        show_progress(tx, period, f"No teams were formed for period {period.number}.")
-
-
-@routes.on(ChannelLost)
-def pause_when_channel_lost(tx: Tx, lost: ChannelLost) -> None:
-    pool = pool_in(tx, lost.channel)
-    if pool and pool.state == PoolState.RUNNING:
-        _set_state(tx, pool, PoolState.PAUSED)
-        text = (
-            f"I can no longer post in <#{pool.channel}>, so I've paused its pool. The present teams go on. To carry "
-            f"on, add me there again and type `/robot pool start` within {KEPT_AFTER_LEAVING.days} days."
-        )
-        tx.post(pool.organiser, message(text))

@@ -73,7 +73,9 @@ def rate_or_ask(tx: Tx, request: Request) -> Message:
     whom = request.text and choose(request.text, ("me", "everyone"), "choice")
     # An admin who is in a team most likely means their own ratings.
     if whom == "everyone" or (
-        not whom and (request.user == pool.organiser or not seat) and organisers(pool).admits(tx, request.user)
+        not whom
+        and (request.user == pool.organiser or not seat)
+        and organisers(tx, pool, request).admits(tx, request.user)
     ):
         return _prompt(tx, period)
     if not seat:

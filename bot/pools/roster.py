@@ -8,9 +8,9 @@ from functools import partial
 from sqlalchemy import ColumnElement, and_, select, update
 
 from bot.app import Routes, Tx
-from bot.app.signals import ChannelLost
+from bot.app.signals import ChannelLost, MemberLeft
 from bot.jobs.work import RetryLater, Work
-from bot.pools.queries import pool_in
+from bot.pools.queries import find_member, pool_in
 from bot.pools.survey import welcome
 from bot.slack.api import CHANNEL_GONE, Rejected, next_cursor
 from bot.slack.users import User, read_user
@@ -118,13 +118,17 @@ def check_accounts(work: Work, pool_id: int, then_draw: int | None, everyone: bo
         work.finish(lambda tx: tx.enqueue("pool.draw", {"period_id": then_draw}, key=forming_key(pool_id)))
 
 
+def _account_of(person: User) -> Account:
+    return Account.BOT if person.is_bot else Account.DEACTIVATED if person.is_deleted else Account.PERSON
+
+
 def _note_accounts(tx: Tx, profiles: list[User], pool_id: int | None = None) -> None:
     by_id = {person.id: person for person in profiles}
     rows = select(Member, Pool).join(Pool, Pool.id == Member.pool_id).where(Member.user.in_(by_id))
     rows = rows.where(Member.pool_id == pool_id if pool_id else Member.workspace_id == tx.workspace.id)
     for member, pool in tx.db.execute(rows).all():
         person = by_id[member.user]
-        member.account = Account.BOT if person.is_bot else Account.DEACTIVATED if person.is_deleted else Account.PERSON
+        member.account = _account_of(person)
         member.zone, member.checked_at = person.zone, tx.now
         if (
             member.account == Account.PERSON
@@ -138,18 +142,27 @@ def _note_accounts(tx: Tx, profiles: list[User], pool_id: int | None = None) -> 
 
 @routes.event("user_change")
 def notice_account(tx: Tx, event: Json) -> None:
-    _note_accounts(tx, [read_user(event["user"], tx.installation)])
+    """The event may be stale, so where it differs from what is stored, Slack is asked."""
+    said = read_user(event["user"], tx.installation)
+    members = tx.db.scalars(tx.select(Member).where(Member.user == said.id))
+    if any((member.account, member.zone) != (_account_of(said), said.zone) for member in members):
+        _note_accounts(tx, [tx.user(said.id)])
 
 
-@routes.event("member_joined_channel", "member_left_channel")
-def notice_member(tx: Tx, event: Json) -> None:
-    pool = pool_in(tx, event["channel"])
+@routes.event("member_joined_channel")
+def notice_arrival(tx: Tx, event: Json) -> None:
+    pool, user = pool_in(tx, event["channel"]), event["user"]
     if not pool or pool.state != PoolState.RUNNING:
         return
-    if event["type"] == "member_left_channel":
-        leaver = (Member.pool_id == pool.id, Member.user == event["user"])
-        tx.db.execute(update(Member).where(*leaver).values(left_at=tx.now))
-    else:
-        _note_present(tx, pool.id, [event["user"]])
+    member = find_member(tx, pool, user)
+    if not (member and member.left_at) or pool.channel in tx.channels_of(user):  # it may be older than their leaving
+        _note_present(tx, pool.id, [user])
         payload = {"pool_id": pool.id, "then_draw": None, "everyone": False}
         tx.enqueue("pool.check", payload, lane=_lane(pool.id), key=f"pool:{pool.id}:newcomers")
+
+
+@routes.on(MemberLeft)
+def notice_departure(tx: Tx, left: MemberLeft) -> None:
+    if (pool := pool_in(tx, left.channel)) and pool.state == PoolState.RUNNING:
+        member = find_member(tx, pool, left.user) or tx.add(Member(pool_id=pool.id, user=left.user, seen_at=tx.now))
+        member.left_at = tx.now

@@ -3,12 +3,14 @@
 from sqlalchemy import ColumnElement, func, select
 
 from bot.app import Request, Role, Routes, Tx, Viewer
+from bot.app.channels import channel_info
+from bot.coaching.queries import open_season
 from bot.errors import Refusal
 from bot.pools import queries
 from bot.pools.messages import page_of_teams, pool_button, until
 from bot.pools.periods import HIGHEST_SHOWN, LOWEST_SHOWN, QUORUM
 from bot.pools.ratings import unrated
-from bot.pools.roles import organisers
+from bot.pools.roles import limit_starting, organisers
 from bot.pools.settings import PoolSettings, describe_settings, mentions, settings_of
 from bot.slack import blocks
 from bot.slack.blocks import Message, button, message
@@ -22,18 +24,23 @@ _PERIODS_IN_THE_TREND = 12
 _POOLS_AT_HOME = 10
 
 
-@routes.command("pool status", Role.ANYONE, "", "Show your team, and to the organiser how it is going", anywhere=True)
-@routes.command("pool", Role.ANYONE, anywhere=True)
+@routes.command(
+    "pool status", Role.POOL_VIEWER, "", "Show your team, and to the organiser how it is going", anywhere=True
+)
+@routes.command("pool", Role.POOL_VIEWER, anywhere=True)
 def status(tx: Tx, request: Request) -> Message:
-    return blocks.of_blocks(_status(tx, queries.require_pool(tx, request), request.user))
+    return blocks.of_blocks(_status(tx, queries.require_pool(tx, request), request))
 
 
 @routes.status
 def pool_section(tx: Tx, request: Request) -> list[Json]:
     if (pool := queries.pool_in(tx, request.channel)) and pool.state != PoolState.STOPPED:
-        return _status(tx, pool, request.user)
+        return _status(tx, pool, request)
     if team := queries.team_in(tx, request.channel):
         return _own_part(tx, team.period.pool, request.user, f"*Pool of <#{team.period.pool.channel}>*")
+    season, starters = open_season(tx, request.channel), limit_starting(tx, request)
+    if (season and season.is_fixed) or (starters and not starters.admits(tx, request.user)):
+        return []
     offer = "I can also split this channel's people into teams, and form better ones each time."
     return [blocks.section(offer, button("Start a pool", "pool.start.form"))]
 
@@ -48,11 +55,11 @@ def show_teams(tx: Tx, request: Request) -> Message:
     return message("\n".join([f"*Teams for period {period.number}*, {until(pool)}.", *lines]), *turns)
 
 
-def _status(tx: Tx, pool: Pool, user: str) -> list[Json]:
+def _status(tx: Tx, pool: Pool, request: Request) -> list[Json]:
     people = _count(tx, queries.is_taking_part(pool, queries.next_number(tx, pool)))
     heading = f"*Pool of <#{pool.channel}>*, organised by <@{pool.organiser}>. {count(people, 'person', 'people')} in."
-    shown = _own_part(tx, pool, user, heading)
-    return shown + _organisers_part(tx, pool) if organisers(pool).admits(tx, user) else shown
+    shown = _own_part(tx, pool, request.user, heading)
+    return shown + _organisers_part(tx, pool) if organisers(tx, pool, request).admits(tx, request.user) else shown
 
 
 def _count(tx: Tx, *conditions: ColumnElement[bool]) -> int:
@@ -153,7 +160,12 @@ def _trend(tx: Tx, pool: Pool) -> list[str]:
 
 @routes.home
 def my_pools(tx: Tx, viewer: Viewer) -> list[Json]:
-    pools = queries.pools_of(tx, viewer.user)
+    theirs = queries.pools_of(tx, viewer.user)
+    pools = [
+        pool
+        for pool in theirs
+        if pool.channel in viewer.channels or not channel_info(tx, pool.channel).get("is_private")
+    ]
     shown = [blocks.header("Your pools")]
     for pool in pools[:_POOLS_AT_HOME]:
         text, *buttons = _own_part(tx, pool, viewer.user, f"*<#{pool.channel}>*")

@@ -10,14 +10,16 @@ from bot.app import Tx
 from bot.app.runtime import Runtime
 from bot.install.installation import lock_installation
 from bot.install.uninstall import CHECK_TOKEN
+from bot.jobs.history import as_ts, micros
 from bot.store.tables.base import Owned
-from bot.store.tables.core import Job, JobState, Receipt, Workspace
+from bot.store.tables.core import Job, JobState, Posted, Receipt, Workspace
 from bot.store.tables.installations import Installed
 
 _log = logging.getLogger(__name__)
 
 FAILED_JOBS_KEPT = timedelta(days=30)
 RECEIPTS_KEPT = timedelta(days=45)  # longer than history is ever caught up on
+POSTS_KEPT = timedelta(days=45)  # but for a study's invitation, which is needed for as long as the study runs
 UNINSTALLED_KEPT = timedelta(days=30)
 _TOKENS_TRUSTED = timedelta(days=1)
 _CHECKS_AT_ONCE = 1000
@@ -28,6 +30,7 @@ def clean_up(runtime: Runtime) -> None:
     now = runtime.clock()
     _prune(runtime, Job, (Job.state == JobState.FAILED) & (Job.failed_at < now - FAILED_JOBS_KEPT))
     _prune(runtime, Receipt, Receipt.created_at < now - RECEIPTS_KEPT)
+    _prune(runtime, Posted, (Posted.ts < as_ts(micros(now - POSTS_KEPT))) & ~Posted.ref.startswith("study:"))
     _delete_uninstalled(runtime)
     _check_tokens(runtime)
 

@@ -7,7 +7,7 @@ import time
 from contextlib import ExitStack
 from functools import partial
 
-from bot.jobs.catch_up import note_outage
+from bot.jobs.outages import note_outage
 from bot.jobs.runner import THREADS, Runner
 from bot.service.broker import Dispatcher, celery_app
 from bot.service.housekeeping import clean_up

@@ -22,7 +22,8 @@ CLOCK_SKEW = timedelta(minutes=5)  # between us and Slack: its signatures allow 
 TIMEOUT_SECONDS = 10  # under a job's lease, so a call has ended before anyone can take its job over
 _LONGEST_RETRY_AFTER = 86_400
 # Slack may or may not have acted on these.
-_TRANSIENT = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
+_TRANSIENT = {"internal_error", "fatal_error", "service_unavailable", "request_timeout"}
+_TRANSIENT |= {"team_added_to_org", "org_login_required"}  # while a workspace moves into an organisation
 CHANNEL_GONE = {"channel_not_found", "is_archived", "not_in_channel"}
 BAD_TOKEN = {"invalid_auth", "not_authed", "token_revoked", "token_expired", "account_inactive"}
 
@@ -87,18 +88,21 @@ class Slack:
         rate_limits: dict[tuple[str, str], datetime],
         timeout: int = TIMEOUT_SECONDS,
         on_token_refused: Callable[[Installation, str], None] = lambda installation, code: None,
+        before_call: Callable[[], None] = lambda: None,
     ) -> None:
         self.installation = installation
         self._client = web_client(api_url, installation.token, timeout)
         self._clock = clock
         self._rate_limits = rate_limits
         self._on_token_refused = on_token_refused
+        self._before_call = before_call
 
     def call(self, method: str, **arguments: Any) -> Json:
         # Posts are limited per channel, where the lane does the waiting; all else per method.
         limit = (self.installation.workspace_id, method)
         if limit in self._rate_limits and (wait := (self._rate_limits[limit] - self._clock()).total_seconds()) > 0:
             raise RateLimited(wait)
+        self._before_call()
         arguments = {key: value for key, value in arguments.items() if value is not None}
         try:
             with _counted(method), classify_errors():
@@ -117,16 +121,8 @@ class Slack:
         assert isinstance(response.data, dict)
         return response.data
 
-    def pages(self, method: str, field: str, **arguments: Any) -> Iterator[Any]:
-        """Every item of a paginated list."""
-        cursor = None
-        while True:
-            page = self.call(method, limit=200, cursor=cursor, **arguments)
-            yield from page.get(field) or ()
-            if not (cursor := next_cursor(page)):
-                return
-
     def respond(self, response_url: str, body: Json) -> None:
+        self._before_call()
         with _counted("response_url"), classify_errors():
             hook = WebhookClient(response_url, timeout=TIMEOUT_SECONDS, ssl=tls(), retry_handlers=[])
             response = hook.send_dict(body)
@@ -137,6 +133,16 @@ class Slack:
         request = Request(upload_url, content, {"Content-Type": "application/octet-stream"})
         with _counted("upload"), classify_errors():
             urlopen(request, timeout=TIMEOUT_SECONDS, context=tls()).close()
+
+
+def pages(call: Callable[..., Json], method: str, field: str, **arguments: Any) -> Iterator[Any]:
+    """Every item of a paginated list."""
+    cursor = None
+    while True:
+        page = call(method, limit=999, cursor=cursor, **arguments)
+        yield from page.get(field) or ()
+        if not (cursor := next_cursor(page)):
+            return
 
 
 def next_cursor(page: Json) -> str | None:

@@ -1,10 +1,13 @@
 """Slack's user object. People of other companies come with fewer fields, so a missing flag means no."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
-from bot.slack.api import Installation, Rejected
+from bot.slack.api import Installation, Rejected, pages
 from bot.store.tables.base import Json
+
+_KINDS = "public_channel,private_channel,mpim"
 
 
 @dataclass(frozen=True)
@@ -19,11 +22,17 @@ class User:
     zone: str | None
     teams: list[str]  # the workspaces that they belong to
 
+    @property
+    def is_full_member(self) -> bool:
+        return not (self.is_bot or self.is_deleted or self.is_guest or self.is_outsider)
+
 
 def read_user(data: Json, ours: Installation) -> User:
     in_org, team = data.get("enterprise_user") or {}, data.get("team_id")
     is_of_our_org = ours.enterprise_id is not None and in_org.get("enterprise_id") == ours.enterprise_id
-    is_at_home = not data.get("is_stranger") and team in (None, ours.workspace_id)
+    teams = in_org.get("teams") or ([team] if team else [])
+    # On Grid, `team_id` may name another of their workspaces, while the flags are for the token's own.
+    is_at_home = not data.get("is_stranger") and (not teams or ours.workspace_id in (team, *teams))
     return User(
         id=data["id"],
         is_bot=bool(data.get("is_bot") or data.get("is_workflow_bot") or data["id"] in (ours.bot_user, "USLACKBOT")),
@@ -31,9 +40,9 @@ def read_user(data: Json, ours: Installation) -> User:
         is_admin=(is_of_our_org and _has_admin_flag(in_org)) or (is_at_home and _has_admin_flag(data)),
         is_guest=bool(data.get("is_restricted") or data.get("is_ultra_restricted")),
         is_single_channel=bool(data.get("is_ultra_restricted")),
-        is_outsider=bool(data.get("is_stranger")) or not (is_at_home or ours.enterprise_id),
+        is_outsider=bool(data.get("is_stranger")) or not (is_at_home or (ours.is_org_wide and is_of_our_org)),
         zone=data.get("tz"),
-        teams=in_org.get("teams") or ([team] if team else []),
+        teams=teams,
     )
 
 
@@ -42,9 +51,20 @@ def _has_admin_flag(data: Json) -> bool:
 
 
 def fetch_user(call: Callable[..., Json], user: str, ours: Installation) -> User:
-    """Someone whom Slack will not describe has no flags, and so no rights."""
+    """Someone whom Slack will not describe counts as an outsider."""
     try:
         data = call("users.info", user=user).get("user") or {}
     except Rejected as rejection:
-        data = {"deleted": rejection.code == "user_not_found"}
+        data = {"deleted": rejection.code == "user_not_found", "is_stranger": True}
     return read_user({"id": user} | data, ours)
+
+
+def fetch_channels(call: Callable[..., Json], user: str, ours: Installation) -> set[str]:
+    """An org-wide installation must ask a workspace at a time, and may have been granted only some of theirs."""
+    teams: Sequence[str | None] = fetch_user(call, user, ours).teams if ours.is_org_wide else [None]
+    channels: set[str] = set()
+    for team in teams:
+        with suppress(Rejected):
+            listed = pages(call, "users.conversations", "channels", user=user, team_id=team, types=_KINDS)
+            channels.update(channel["id"] for channel in listed)
+    return channels

@@ -27,6 +27,7 @@ class Claimed:
     failures: int
     unsure: bool
     created_at: datetime
+    run_at: datetime  # when the lease ends, unless it is renewed
 
 
 _earlier = aliased(Job)

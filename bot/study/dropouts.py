@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from bot.app import Request, Role, Routes, Tx
 from bot.app.request import ONLY_YOURSELF
-from bot.app.signals import ChannelLost, ForgetPerson
+from bot.app.signals import ChannelLost, ForgetPerson, MemberLeft
 from bot.coaching.picks import prompt_manager
 from bot.coaching.signals import RoundOpened
 from bot.errors import Refusal
@@ -70,14 +70,14 @@ def remove_from_channel(work: Work, channel: str, person: str) -> None:
         work.slack.call("conversations.kick", channel=channel, user=person)
 
 
-@routes.event("member_left_channel")
-def notice_departure(tx: Tx, event: Json) -> None:
-    if not (participant := active_participant(tx, event["user"])):
+@routes.on(MemberLeft)
+def notice_departure(tx: Tx, left: MemberLeft) -> None:
+    if not (participant := active_participant(tx, left.user)):
         return
-    if participant.state in IN_LOBBY and participant.study.channel == event["channel"]:
+    if participant.state in IN_LOBBY and participant.study.channel == left.channel:
         withdraw(tx, participant)
         tx.post(participant.person, message("You left the study's channel, so I've taken you out of the study too."))
-    elif participant.team and participant.team is playing_in(tx, event["channel"]):
+    elif participant.team and participant.team is playing_in(tx, left.channel):
         withdraw(tx, participant, is_in_channel=False)
         tx.post(participant.person, message("You left your team's channel, so I've taken you out of the study too."))
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from bot.app import Only, Request, Role, Routes, Tx
 from bot.app.channels import require_membership
 from bot.app.options import Option, inputs, read_options, whole_number
+from bot.coaching.protection import protect_from_starter
 from bot.coaching.queries import find_team, open_season
 from bot.coaching.settings import TEAM_OPTIONS, settings_of
 from bot.coaching.steering import with_own_zone
@@ -45,6 +46,7 @@ def enrol(tx: Tx, request: Request) -> Reply:
     options = with_own_zone(
         tx, request.user, options, settings_of(tx.workspace, find_team(tx, request.channel)).as_json()
     )
+    protect_from_starter(tx, request.channel, request.user, options)
     team = add_team(tx, study, Task.OWN)
     steward = (options.get("manager") or [request.user])[0]  # whoever enrols a team may not be in it for long
     begin(tx, team, request.channel, steward, options, enrolment_notice(study, request.user))

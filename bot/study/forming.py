@@ -52,7 +52,8 @@ def match(tx: Tx, study_id: int) -> None:
 
 @routes.job("study.room")
 def make_room(work: Work, team_id: int, name: str, people: list[str], room: Json | None = None) -> None:
-    made = open_room(work, name, people)
+    lobby = work.transact(lambda tx: tx.db.get_one(StudyTeam, team_id).study.channel)
+    made = open_room(work, name, people, beside=lobby)
     work.finish(lambda tx: _finish_setup(tx, team_id, made))
 
 

@@ -1,6 +1,7 @@
 """Who holds a study's roles, and what a study takes away from the coach's to keep its teams comparable."""
 
 from bot.app import Only, Request, Role, Routes, Tx, nobody
+from bot.app.permissions import access_of, channel_makers
 from bot.store.tables.study import Study, Task
 from bot.study.queries import active_participant, playing_in, study_meant
 
@@ -16,9 +17,7 @@ def organisers(study: Study) -> Only:
 
 @routes.limit(Role.STUDY_STARTER)
 def limit_starting(tx: Tx, request: Request) -> Only | None:
-    user = tx.user(request.user)
-    refusal = "Sorry, guests can't start a study, since it creates channels. Please ask a full member."
-    return nobody(refusal) if user.is_guest or user.is_outsider else None
+    return channel_makers(tx, request.user, "a study", access_of(tx.workspace).studies)
 
 
 @routes.limit(Role.STUDY_ORGANISER)

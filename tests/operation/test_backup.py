@@ -93,7 +93,7 @@ def test_models_and_migrations_agree(empty_database_url):
 
 def test_every_row_of_a_workspace_is_deleted_with_it():
     for name, table in Base.metadata.tables.items():
-        if name not in ("workspaces", "oauth_states"):
+        if name not in ("workspaces", "oauth_states", "intake"):
             [key] = table.c.workspace_id.foreign_keys
             assert (name, key.target_fullname, key.ondelete) == (name, "workspaces.id", "CASCADE")
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select
 
-from bot.jobs.catch_up import note_outage
+from bot.jobs.outages import note_outage
 from bot.jobs.work import run_job
 from bot.slack.blocks import message
 from bot.store import jobs

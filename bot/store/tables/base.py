@@ -47,7 +47,10 @@ class Base(DeclarativeBase):
 
 
 class Owned(Base):
-    """A row that belongs to one workspace, and is deleted with it."""
+    """A row that belongs to one workspace, and is deleted with it.
+
+    Buttons and jobs name rows by id, so none may be used again: a migration must give SQLite `sqlite_autoincrement`.
+    """
 
     __abstract__ = True
 

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from enum import StrEnum, auto
+from typing import Any
 
 from sqlalchemy import BigInteger, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -34,6 +35,7 @@ class Team(Owned):
     pins: Mapped[Json] = mapped_column(default=dict)  # {dimension: value}
     bans: Mapped[Json] = mapped_column(default=dict)  # {dimension: [value]}
     habits: Mapped[Json] = mapped_column(default=dict)  # {dimension: what the team does when told nothing}
+    protected: Mapped[Json | None]  # {rule: who besides admins may change it}, for rules that a starter found here
 
 
 class Season(Owned):
@@ -47,7 +49,8 @@ class Season(Owned):
     manager: Mapped[str | None]
     started_by: Mapped[str]
     started_at: Mapped[datetime]
-    listening_since: Mapped[datetime]  # older messages are not caught up on
+    listening_since: Mapped[datetime]  # when it last started or resumed
+    earlier_rules: Mapped[list[Any] | None]  # how scores were taken until when: see coaching/timeline.py
     seed: Mapped[int] = mapped_column(BigInteger)
     memory: Mapped[float] = mapped_column(default=0.0)  # the weight of the team's earlier seasons
     prior: Mapped[Json | None]  # what the workspace's other teams had shown at the start
@@ -80,6 +83,7 @@ class Round(Owned):
     opened_at: Mapped[datetime]
     due_at: Mapped[datetime | None]
     closed_at: Mapped[datetime | None]
+    ends_at: Mapped[datetime | None]  # the score, command or deadline that ended it, which may be well before closing
     score: Mapped[float | None]  # its scores, combined
     played: Mapped[bool] = mapped_column(default=False)  # the score is the word game's
     pulse_state: Mapped[PulseState | None]  # None if not asked

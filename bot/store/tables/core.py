@@ -34,7 +34,6 @@ class Job(Owned):
         UniqueConstraint("workspace_id", "key"),
         Index(None, "workspace_id", "lane", "id"),
         Index(None, "queue", "run_at"),
-        {"sqlite_autoincrement": True},  # ids give the order, so none may be used again
     )
 
     kind: Mapped[str]
@@ -71,3 +70,12 @@ class Posted(Owned):
     ref: Mapped[str]
     channel: Mapped[str]
     ts: Mapped[str]
+
+
+class Intake(Base):
+    """One row: every message before this moment has been delivered, or is in a catch-up job."""
+
+    __tablename__ = "intake"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    complete_until: Mapped[datetime]

@@ -32,6 +32,7 @@ class Game(Owned):
     state: Mapped[GameState] = mapped_column(default=GameState.OPEN)
     due_at: Mapped[datetime]
     paused_at: Mapped[datetime | None]
+    counts_until: Mapped[datetime | None]  # once over: an answer sent before this still counts, however late it comes
 
     round: Mapped[Round | None] = relationship()
 

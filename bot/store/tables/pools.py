@@ -67,6 +67,7 @@ class Pool(Owned):
     settings: Mapped[Json] = mapped_column(default=dict)
     started_at: Mapped[datetime]
     due_at: Mapped[datetime | None]  # when the schedule next forms teams
+    active_at: Mapped[datetime | None]  # when someone last started it, formed teams or changed a setting
 
 
 class Member(Owned):
