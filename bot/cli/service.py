@@ -1,5 +1,6 @@
 """Running the bot."""
 
+import os
 from enum import StrEnum
 from typing import Annotated
 
@@ -11,8 +12,16 @@ class Queue(StrEnum):
     SOLVE = "solve"
 
 
+def _use_one_blas_thread() -> None:
+    """On a busy machine BLAS's threads wait for each other, and a decision takes seconds. Call before NumPy loads."""
+    # OpenBLAS and MKL prefer their own variables to the first, so those still count. The second is Apple's.
+    for name in ("OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[name] = os.environ.get(name) or "1"
+
+
 def serve() -> None:
     """Migrate the database, then run the bot."""
+    _use_one_blas_thread()
     from bot.service import server
     from bot.settings import load_settings
 
@@ -24,6 +33,7 @@ def worker(
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="Answer /healthz, /readyz and /metrics.")] = None,
 ) -> None:
     """Run the bot's jobs on Celery, beside `serve`. Both need the same settings, with BROKER_URL."""
+    _use_one_blas_thread()
     from bot.service.worker import work
     from bot.settings import load_settings
 
