@@ -55,7 +55,7 @@ class SocketMode:
         """The SDK takes a dropped connection for a quiet one until five pings have failed, and spins meanwhile."""
         if session := self._client.current_session:
             try:
-                session.ping()
+                session.ping("p")  # the SDK holds back an envelope that it reads together with an empty pong
             except OSError:
                 session.close()
 
