@@ -87,8 +87,8 @@ class Leases:
 class Runner:
     """Runs one queue on threads of its own. They are daemons, so that no job can keep the process from stopping."""
 
-    def __init__(self, runtime: Runtime, queue: str) -> None:
-        self.leases = Leases(runtime, queue)
+    def __init__(self, runtime: Runtime, queue: str, leases: Leases | None = None) -> None:
+        self.leases = leases or Leases(runtime, queue)
         self._queue = queue
         self._claimed: SimpleQueue[jobs.Claimed | None] = SimpleQueue()
         self._woken = threading.Event()

@@ -70,7 +70,7 @@ class Dispatcher:
             try:
                 for queue, most in THREADS.items():
                     with self._runtime.database.reading() as db:
-                        ready = jobs.count_ready(db, queue, self._runtime.clock(), most)
+                        ready = len(jobs.list_ready(db, queue, self._runtime.clock(), most))
                     if ready and not self._announce(queue, ready):
                         self._instead(queue)
             except Exception:

@@ -59,6 +59,7 @@ def _claiming(ready: Select[int]) -> Executable:
 
 
 _CLAIM = _claiming(_READY)
+_LIST_READY = _READY.add_columns(Job.run_at, Job.state)
 _IS_ANOTHERS = Job.workspace_id.not_in(bindparam("excluding", expanding=True))
 _CLAIM_OF_OTHERS = _claiming(_READY.where(_IS_ANOTHERS | (Job.state == JobState.RUNNING)))
 _HELD = (Job.id == bindparam("job")) & (Job.claim == bindparam("token"))
@@ -100,9 +101,10 @@ def claim(db: Session, queue: str, now: datetime, most: int, excluding: Collecti
     return sorted((Claimed(*row) for row in rows), key=lambda job: job.id)
 
 
-def count_ready(db: Session, queue: str, now: datetime, most: int) -> int:
-    """How many jobs `claim` would find."""
-    return len(db.connection().execute(_READY, {"of_queue": queue, "now": now, "most": most}).all())
+def list_ready(db: Session, queue: str, now: datetime, most: int) -> list[tuple[int, datetime, JobState]]:
+    """The id, due time and state of each job that `claim` would find."""
+    rows = db.connection().execute(_LIST_READY, {"of_queue": queue, "now": now, "most": most})
+    return [(row.id, row.run_at, row.state) for row in rows]
 
 
 def renew(db: Session, held: Collection[Claimed], now: datetime) -> None:
