@@ -1,6 +1,6 @@
 """What this process counts as it works. No label names a workspace, a channel or a person."""
 
-from prometheus_client import CollectorRegistry, Counter, Histogram
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 COUNTED = CollectorRegistry()
 
@@ -13,4 +13,6 @@ ACK_SECONDS = Histogram(
 )
 SLACK_ERRORS = Counter("robot_slack_errors", "Calls to Slack that failed.", ["method", "error"], registry=COUNTED)
 JOB_RUNS = Counter("robot_job_runs", "Tries at a job, by how they ended.", ["kind", "outcome"], registry=COUNTED)
+FALLBACK_JOBS = Counter("robot_fallback_jobs", "Jobs run in the workers' stead.", ["queue"], registry=COUNTED)
+FALLBACK_ACTIVE = Gauge("robot_fallback_active", "Whether `serve` is doing so now.", ["queue"], registry=COUNTED)
 ROUNDS = Counter("robot_rounds", "Coaching rounds opened.", registry=COUNTED)

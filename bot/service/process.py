@@ -9,6 +9,7 @@ from typing import Self
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from bot.app.runtime import Runtime
+from bot.jobs.runner import Leases
 from bot.service.metrics import count_rounds
 from bot.service.startup import build_runtime
 from bot.settings import Settings
@@ -24,6 +25,14 @@ def service_runtime(settings: Settings) -> Runtime:
     runtime.on_committed = count_rounds
     gc.freeze()  # or each full collection walks every imported module, with all requests waiting
     return runtime
+
+
+def run_next(leases: Leases) -> bool:
+    """Run one job in this thread. False if none is ready."""
+    claimed = leases.claim(1)
+    for job in claimed:
+        leases.run(job)
+    return bool(claimed)
 
 
 class Ticker:

@@ -9,7 +9,8 @@ from functools import partial
 
 from bot.jobs.outages import note_outage
 from bot.jobs.runner import THREADS, Runner
-from bot.service.broker import Dispatcher, celery_app
+from bot.service.broker import Broker, Dispatcher, celery_app
+from bot.service.fallback import Fallback
 from bot.service.housekeeping import clean_up
 from bot.service.logs import configure_logging
 from bot.service.metrics import database_answers, metrics_page
@@ -31,8 +32,9 @@ class Server:
         self._settings = settings
         self._runtime = service_runtime(settings)
         self._app = build_app(self._runtime)
-        self._runners = {queue: Runner(self._runtime, queue) for queue in THREADS}
-        self._dispatcher = Dispatcher(self._runtime, celery, instead=self._run_here) if celery else None
+        self._fallbacks = {queue: Fallback(self._runtime, queue) for queue in THREADS} if celery else {}
+        self._runners = {queue: Runner(self._runtime, queue, self._fallbacks.get(queue)) for queue in THREADS}
+        self._dispatcher = Dispatcher(self._runtime, Broker(celery), self._fallbacks.values()) if celery else None
         self._runtime.on_new_work = self._wake
         self._socket = SocketMode(self._app, settings.slack_app_token) if settings.slack_app_token else None
         self._has_started = False
@@ -90,6 +92,8 @@ class Server:
     def _start_jobs(self, ticker: Ticker) -> None:
         if self._dispatcher:
             self._dispatcher.start()
+        for fallback in self._fallbacks.values():
+            ticker.every(1, fallback.watch)
         for queue, runner in self._runners.items():
             runner.start()
             ticker.every(_TICK_SECONDS, partial(self._wake, queue))
@@ -107,10 +111,6 @@ class Server:
     def _wake(self, queue: str) -> None:
         if self._dispatcher:
             self._dispatcher.wake()
-        else:
-            self._run_here(queue)
-
-    def _run_here(self, queue: str) -> None:
         self._runners[queue].wake()
 
 

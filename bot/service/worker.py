@@ -2,23 +2,51 @@
 
 import logging
 import threading
-import time
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from functools import partial
 
 from bot.errors import Refusal
-from bot.jobs.runner import THREADS, Runner
-from bot.service.broker import TASK, broker_queue, celery_app
+from bot.jobs.runner import THREADS, Leases
+from bot.service.broker import HEARTBEAT_SECONDS, TASK, Broker, BrokerAway, broker_queue, celery_app
 from bot.service.logs import configure_logging
 from bot.service.metrics import database_answers, metrics_page
-from bot.service.process import RENEW_SECONDS, Ticker, service_runtime
+from bot.service.process import RENEW_SECONDS, Ticker, run_next, service_runtime
+from bot.service.solver import Solver
 from bot.service.web import HttpServer, wsgi_app
 from bot.settings import Settings
 
 _log = logging.getLogger(__name__)
 
-_LOOK_SECONDS = 5
+
+class _Tasks:
+    """What Celery's threads do with a message: run that queue's jobs until none is left."""
+
+    def __init__(self, broker: Broker, run_next_of: dict[str, Callable[[], bool]]) -> None:
+        self.stopping = threading.Event()
+        self._broker = broker
+        self._run_next_of = run_next_of
+        self._free = {queue: threading.Semaphore(THREADS[queue]) for queue in run_next_of}
+        self._served: set[str] = set()
+
+    def run_jobs(self, queue: str) -> None:
+        if not self._free[queue].acquire(blocking=False):  # waiting would take a thread from the other queue
+            return
+        try:
+            has_run = True
+            while has_run and not self.stopping.is_set():
+                has_run = self._run_next_of[queue]()
+                self._served.add(queue)
+        except Exception:
+            _log.exception("jobs could not be run", extra={"queue": queue})
+            self.stopping.wait(1)  # the next message comes at once
+        finally:
+            self._free[queue].release()
+
+    def send_heartbeat(self) -> None:
+        served, self._served = self._served, set()
+        with suppress(BrokerAway):
+            self._broker.send_heartbeat(served.copy())
 
 
 def work(settings: Settings, queues: Sequence[str], port: int | None) -> None:
@@ -29,31 +57,29 @@ def work(settings: Settings, queues: Sequence[str], port: int | None) -> None:
 
     configure_logging()
     runtime = service_runtime(settings)
-    # Redis's queue may hold messages that Celery, after a lost connection, no longer reads: so look now and then too.
-    runners = {queue: Runner(runtime, queue) for queue in queues}
-    leases = {queue: runner.leases for queue, runner in runners.items()}
-    stopping = threading.Event()
-
-    def run_jobs(queue: str) -> None:
-        while not stopping.is_set() and (claimed := leases[queue].claim(1)):
-            leases[queue].run(claimed[0])
-
-    celery.task(name=TASK)(run_jobs)
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # a receiver keeps Celery from replacing our logging
-    signals.worker_ready.connect(lambda **_: _log.info("working", extra={"queues": queues}), weak=False)
-    signals.worker_shutting_down.connect(lambda **_: stopping.set(), weak=False)
     with ExitStack() as running:
         running.callback(runtime.database.close)
         ticker = running.enter_context(Ticker())
-        for runner in runners.values():
-            runner.start()
-            running.callback(_finish, runner)
-            ticker.every(RENEW_SECONDS, runner.leases.renew)
-            ticker.every(_LOOK_SECONDS, runner.wake)
         if port is not None:
             is_ready, metrics = partial(database_answers, runtime.database), partial(metrics_page, runtime)
             web = wsgi_app(None, takes_events=False, is_ready=is_ready, metrics=metrics)
             running.callback(HttpServer(web, settings.host, port).stop)
+        run_next_of: dict[str, Callable[[], bool]] = {}
+        if "default" in queues:
+            leases = Leases(runtime, "default")
+            ticker.every(RENEW_SECONDS, leases.renew)
+            run_next_of["default"] = partial(run_next, leases)
+        if "solve" in queues:
+            solver = Solver(settings)
+            running.callback(solver.close)
+            run_next_of["solve"] = solver.run_next
+        tasks = _Tasks(Broker(celery), run_next_of)
+        ticker.every(HEARTBEAT_SECONDS, tasks.send_heartbeat)
+
+        celery.task(name=TASK)(tasks.run_jobs)
+        signals.setup_logging.connect(lambda **_: None, weak=False)  # or Celery would replace our logging
+        signals.worker_ready.connect(lambda **_: _log.info("working", extra={"queues": queues}), weak=False)
+        signals.worker_shutting_down.connect(lambda **_: tasks.stopping.set(), weak=False)
         worker = celery.Worker(
             queues=[broker_queue(queue) for queue in queues],
             pool_cls="threads",
@@ -67,8 +93,3 @@ def work(settings: Settings, queues: Sequence[str], port: int | None) -> None:
         worker.start()
     _log.info("stopped")
     raise SystemExit(worker.exitcode)
-
-
-def _finish(runner: Runner) -> None:
-    runner.stop()
-    runner.join(time.monotonic() + _LOOK_SECONDS)

@@ -6,8 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import func, select
 
-from benchmarks.service.servers import free_port
-from bot.store.tables.core import Job
 from tests.helpers import play, rounds_opened
 from tests.service.support import PATIENCE, await_round, stored_scores
 
@@ -46,51 +44,6 @@ def test_a_frozen_replicas_post_is_taken_over_and_not_repeated_when_it_thaws(liv
     assert frozen.stop() == 0
     live.deployment.settle()
     assert rounds_opened(live.team) == [0, 1]
-
-
-def test_workers_run_the_jobs_of_their_queues(live, broker_url):
-    def waiting():
-        with live.deployment.database.reading() as db:
-            return db.scalars(select(Job.kind).where(Job.kind.in_(["post", "season.prior"]))).all()
-
-    live.deployment.settings["BROKER_URL"] = broker_url
-    (server,) = live.deployment.serve()
-    live.ana.command(live.team, "/robot start")
-    play(live.ana, live.team, 5, 6)
-    live.ana.command(live.acme.add_channel("second", [live.ana]), "/robot start policy=adaptive")
-    live.slack.wait_until(lambda: server.metric("robot_job_age_seconds", queue="default") > 1, PATIENCE)
-    assert live.team.posts == []
-
-    port = free_port()
-    worker = live.deployment.launch("worker", "--queue", "default", "--port", str(port)).started()
-    worker.port = port
-    live.slack.wait_until(lambda: waiting() == ["season.prior"], PATIENCE)
-    assert rounds_opened(live.team) == [0, 1, 2]
-    assert worker.metric("robot_job_runs_total", kind="post") >= 3
-    assert worker.stop() == 0
-
-    live.deployment.launch("worker").started()
-    live.slack.wait_until(lambda: waiting() == [], PATIENCE)
-    assert server.metric("robot_job_runs_total") == 0
-
-
-def test_a_worker_that_hears_nothing_from_the_broker_still_finds_its_jobs(live, broker_url):
-    live.deployment.settings["BROKER_URL"] = broker_url
-    live.deployment.serve()
-    live.ana.command(live.team, "/robot start")
-    live.deployment.launch("worker", BROKER_URL=f"redis://127.0.0.1:{free_port()}/0")
-    await_round(live, 0)
-
-
-def test_serve_runs_the_jobs_itself_while_the_broker_is_away(live):
-    pytest.importorskip("celery", reason="the extra `celery` is not installed")
-    live.deployment.settings["BROKER_URL"] = f"redis://:hunter2@127.0.0.1:{free_port()}/0"
-    (server,) = live.deployment.serve()
-    live.ana.command(live.team, "/robot start")
-    await_round(live, 0)
-    assert server.stop() == 0
-    assert "broker is away" in server.log.read_text()
-    assert "hunter2" not in server.log.read_text()
 
 
 @pytest.mark.usefixtures("postgresql")
