@@ -7,6 +7,7 @@ import time
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 from bot.app.runtime import Runtime
 from bot.errors import Refusal
@@ -19,6 +20,7 @@ _log = logging.getLogger(__name__)
 TASK = "coordination_robot.run_jobs"
 HEARTBEAT_SECONDS = 1
 _RETRY_SECONDS = 2
+_VERIFYING = ("required", "optional", "CERT_REQUIRED", "CERT_OPTIONAL")
 
 
 class BrokerAway(Exception):
@@ -37,7 +39,7 @@ def celery_app(url: str) -> Any:
         raise Refusal(
             "BROKER_URL is set, but Celery is not installed. In the project's folder, run: pip install '.[celery]'"
         ) from None
-    app = Celery("coordination-robot", broker=url, set_as_current=False)
+    app = Celery("coordination-robot", broker=_verifying(url), set_as_current=False)
     app.conf.update(
         task_ignore_result=True,
         task_publish_retry=False,
@@ -49,6 +51,19 @@ def celery_app(url: str) -> Any:
         worker_prefetch_multiplier=1,
     )
     return app
+
+
+def _verifying(url: str) -> str:
+    """kombu checks no certificate unless told to, and any TLS option in the address replaces all of Celery's own."""
+    if not url.startswith("rediss://"):
+        return url
+    address, _, query = url.partition("?")
+    options = {"ssl_cert_reqs": "required"} | dict(parse_qsl(query))
+    if options["ssl_cert_reqs"] not in (*_VERIFYING, "none", "CERT_NONE"):
+        raise Refusal("BROKER_URL is wrong: ssl_cert_reqs should be required, or none to accept any certificate.")
+    if options["ssl_cert_reqs"] in _VERIFYING:
+        options.setdefault("ssl_check_hostname", "true")  # redis-py's default only since version 6
+    return f"{address}?{urlencode(options)}"
 
 
 class Broker:
