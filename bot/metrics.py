@@ -12,6 +12,7 @@ ACK_SECONDS = Histogram(
     registry=COUNTED,
 )
 SLACK_ERRORS = Counter("robot_slack_errors", "Calls to Slack that failed.", ["method", "error"], registry=COUNTED)
+EVENTS_RATE_LIMITED = Counter("robot_events_rate_limited", "Notices that Slack holds back events.", registry=COUNTED)
 JOB_RUNS = Counter("robot_job_runs", "Tries at a job, by how they ended.", ["kind", "outcome"], registry=COUNTED)
 FALLBACK_JOBS = Counter("robot_fallback_jobs", "Jobs run in the workers' stead.", ["queue"], registry=COUNTED)
 FALLBACK_ACTIVE = Gauge("robot_fallback_active", "Whether `serve` is doing so now.", ["queue"], registry=COUNTED)

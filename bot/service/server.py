@@ -10,6 +10,7 @@ from functools import partial
 from bot.jobs.outages import note_outage
 from bot.jobs.runner import THREADS, Runner
 from bot.service.broker import Broker, Dispatcher, celery_app
+from bot.service.event_limits import EventLimits
 from bot.service.fallback import Fallback
 from bot.service.housekeeping import clean_up
 from bot.service.logs import configure_logging
@@ -32,6 +33,7 @@ class Server:
         self._settings = settings
         self._runtime = service_runtime(settings)
         self._app = build_app(self._runtime)
+        self._app.use(EventLimits(self._runtime))
         self._fallbacks = {queue: Fallback(self._runtime, queue) for queue in THREADS} if celery else {}
         self._runners = {queue: Runner(self._runtime, queue, self._fallbacks.get(queue)) for queue in THREADS}
         self._dispatcher = Dispatcher(self._runtime, Broker(celery), self._fallbacks.values()) if celery else None
