@@ -39,7 +39,8 @@ def celery_app(url: str) -> Any:
         raise Refusal(
             "BROKER_URL is set, but Celery is not installed. In the project's folder, run: pip install '.[celery]'"
         ) from None
-    app = Celery("coordination-robot", broker=_verifying(url), set_as_current=False)
+    url = ";".join(map(_verifying, url.split(";")))  # kombu takes a list of addresses to fail over to
+    app = Celery("coordination-robot", broker=url, set_as_current=False)
     app.conf.update(
         task_ignore_result=True,
         task_publish_retry=False,

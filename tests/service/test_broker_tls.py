@@ -68,6 +68,7 @@ def broker_at(tls, address):
     ("address", "cause"),
     [
         ("localhost:{port}/0", "self.signed"),
+        ("localhost:{port}/0;rediss://localhost:{port}/1", "self.signed"),
         ("localhost:{port}/0?ssl_check_hostname=false", "self.signed"),
         ("127.0.0.1:{port}/0?ssl_ca_certs={ca}", "mismatch"),
     ],
