@@ -1,11 +1,11 @@
 """A made-up team whose results depend on how it is told to work."""
 
 import re
+from collections.abc import Mapping
+from random import Random
 
-from bot.app.transaction import Tx
-from bot.coaching.queries import open_season
+from bot.demo.bot_state import OpenClue, open_clues, open_rounds
 from bot.demo.stage import Stage
-from bot.game.play import current_game
 from bot.simulator import Channel, Person
 
 _LEVEL = 12.0
@@ -21,6 +21,19 @@ TRUTH = "In truth, this simulated team does best with encouraging feedback and a
 _SKILL = 0.75
 
 
+def true_effect(structure: Mapping[str, str]) -> float:
+    return sum(_EFFECTS.get(choice, 0) for choice in structure.items())
+
+
+def score_line(structure: Mapping[str, str], rng: Random) -> str:
+    return f"score: {round(_LEVEL + true_effect(structure) + rng.gauss(0, _NOISE))}"
+
+
+def answer_line(clue: OpenClue, rng: Random) -> str:
+    guesses = [word if rng.random() < _SKILL else rng.choice(clue.words) for word in clue.answers]
+    return f"!submit {', '.join(dict.fromkeys(guesses))}"
+
+
 class SimulatedTeam:
     def __init__(self, stage: Stage, channel: Channel, members: list[Person]) -> None:
         self._stage = stage
@@ -29,10 +42,7 @@ class SimulatedTeam:
 
     def take_turn(self) -> bool:
         """Answer the open clue, or else post this round's score. False if there is neither."""
-        runtime = self._stage.runtime
-        installation = runtime.installations.find(self._members[0].workspace.id)
-        assert installation
-        if text := runtime.transact(installation, self._what_to_say):
+        if text := self._what_to_say():
             self._stage.rng.choice(self._members).say(self._channel, text)
             self._stage.settle()
         return bool(text)
@@ -44,13 +54,8 @@ class SimulatedTeam:
             for member in self._members:
                 member.press(self._stage.rng.choice(["3", "4"]), within=asked[-1])
 
-    def _what_to_say(self, tx: Tx) -> str | None:
-        rng, season = self._stage.rng, open_season(tx, self._channel.id)
-        if not season or season.state != "running":
-            return None
-        if game := current_game(tx, self._channel.id):
-            answers = game.clues[len(game.turns)][1]
-            guesses = [word if rng.random() < _SKILL else rng.choice(game.words) for word in answers]
-            return f"!submit {', '.join(dict.fromkeys(guesses))}"
-        effect = sum(_EFFECTS.get(choice, 0) for choice in season.current.structure.items())
-        return f"score: {round(_LEVEL + effect + rng.gauss(0, _NOISE))}"
+    def _what_to_say(self) -> str | None:
+        if clue := open_clues(self._stage).get(self._channel.id):
+            return answer_line(clue, self._stage.rng)
+        round_ = open_rounds(self._stage).get(self._channel.id)
+        return score_line(round_.structure, self._stage.rng) if round_ else None

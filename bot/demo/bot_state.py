@@ -1,0 +1,57 @@
+"""The demo's only reads of the bot's database, for what a simulation needs and Slack doesn't show."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import func, select
+
+from bot.demo.stage import Stage
+from bot.store.tables.coaching import Season
+from bot.store.tables.core import Job
+from bot.store.tables.game import Game
+
+
+@dataclass(frozen=True)
+class OpenRound:
+    id: int
+    structure: dict[str, str]
+    due_at: datetime | None
+    is_game: bool
+    follows_a_score: bool
+
+
+@dataclass(frozen=True)
+class OpenClue:
+    game_id: int
+    number: int
+    answers: list[str]
+    words: list[str]
+
+
+def next_job_at(stage: Stage) -> datetime | None:
+    with stage.runtime.database.reading() as db:
+        return db.scalar(select(func.min(Job.run_at)).where(Job.run_at > stage.clock.now))
+
+
+def open_rounds(stage: Stage) -> dict[str, OpenRound]:
+    """The round of each running season, by its channel's id."""
+    with stage.runtime.database.reading() as db:
+        return {
+            season.team.channel: OpenRound(
+                season.current.id,
+                season.current.structure,
+                season.current.due_at,
+                is_game=season.playing,
+                follows_a_score=any(earlier.score is not None for earlier in season.rounds[:-1]),
+            )
+            for season in db.scalars(select(Season).where(Season.state == "running").order_by(Season.id))
+        }
+
+
+def open_clues(stage: Stage) -> dict[str, OpenClue]:
+    """The clue of each open board, by the id of its channel, or of the person who practises on it."""
+    with stage.runtime.database.reading() as db:
+        return {
+            game.place: OpenClue(game.id, len(game.turns), game.clues[len(game.turns)][1], game.words)
+            for game in db.scalars(select(Game).where(Game.state == "open").order_by(Game.id))
+        }
