@@ -1,8 +1,8 @@
 """Sets up a local workspace and a database, and runs the demo in them."""
 
 import tempfile
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from bot.demo.scenarios import SCENARIOS
@@ -15,21 +15,30 @@ from bot.simulator import LocalSlack, Output
 
 def run_demo(scenarios: Sequence[str], *, seed: int, database: Path | None, chart: Path | None) -> None:
     """Without scenarios, the person at the keyboard plays."""
-    if database and database.exists():
-        raise Refusal(f"{database} already exists. Name a new file.")
     clock = ManualClock()
-    with tempfile.TemporaryDirectory() as folder, LocalSlack(clock) as slack:
+    with database_file(database) as path, LocalSlack(clock) as slack:
         workspace = slack.add_workspace()
         screen = Screen(slack, numbers=not scenarios)
         charts = _Charts(slack, screen, chart, is_wanted=not scenarios)
         slack.on_output(charts.save)
-        with closing(Stage(slack, workspace, clock, f"sqlite:///{database or Path(folder) / 'demo.db'}")) as stage:
+        with closing(Stage(slack, workspace, clock, f"sqlite:///{path}")) as stage:
             stage.rng.seed(seed)
             for name in scenarios:
                 play, screen.is_visible = SCENARIOS[name]
                 play(stage, workspace, screen.narrate)
             if not scenarios:
                 Terminal(stage, workspace, screen).run()
+
+
+@contextmanager
+def database_file(wanted: Path | None) -> Iterator[Path]:
+    """The new file that was asked for, or else a temporary one."""
+    if wanted and wanted.exists():
+        raise Refusal(f"{wanted} already exists. Name a new file.")
+    if wanted and not wanted.parent.is_dir():
+        raise Refusal(f"There is no folder {wanted.parent}. Make it first, or name a file elsewhere.")
+    with tempfile.TemporaryDirectory() as folder:
+        yield wanted or Path(folder) / "demo.db"
 
 
 class _Charts:

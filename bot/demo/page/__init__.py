@@ -1,0 +1,1 @@
+"""The simulated workspace as a page in a browser: `demo --browser`."""

@@ -1,0 +1,33 @@
+import shutil
+from contextlib import closing
+
+import pytest
+
+from bot.demo.page.simulation import Simulation
+from bot.demo.page.web import PageApp
+from tests.demo.support import Visitor
+
+
+@pytest.fixture
+def simulation(tmp_path, migrated_file, caplog):
+    """Fails the test if the bot or the page logged an exception."""
+    with closing(Simulation(shutil.copy(migrated_file, tmp_path / "demo.db"), seed=0)) as simulation:
+        yield simulation
+    assert [record.getMessage() for record in caplog.get_records("call") if record.exc_info] == []
+
+
+@pytest.fixture
+def app(simulation):
+    return PageApp(simulation)
+
+
+@pytest.fixture
+def lark(app):
+    """The admin, in London."""
+    return Visitor(app, "sim-lark-1")
+
+
+@pytest.fixture
+def owl(app):
+    """An ordinary member, in New York."""
+    return Visitor(app, "sim-owl-1")
