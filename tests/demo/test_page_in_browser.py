@@ -107,6 +107,7 @@ def test_a_pool_in_a_narrow_window(tab):
     page.set_viewport_size({"width": 360, "height": 700})
     page.get_by_label("Others answer by themselves").uncheck()
     tab.play("pool", 1, 2, 3)
+    expect(page.get_by_role("heading", level=1)).to_be_in_viewport()
     tab.click("4")
     expect(log).to_contain_text("✓ saved")
     expect(page.locator(":focus")).to_have_text("4")
@@ -115,6 +116,11 @@ def test_a_pool_in_a_narrow_window(tab):
     tab.become("sim-owl-1")
     expect(log).to_contain_text("How is it to work with")
     expect(log).not_to_contain_text("✓ saved")
+
+    tab.click("Start over")
+    tab.click("Erase and start over")
+    expect(page.get_by_label("You are")).to_have_value("sim-lark-1")
+    expect(page.get_by_label("Others answer by themselves")).to_be_checked()
 
 
 def test_controls_in_a_message_reach_the_bot(tab, simulation):

@@ -108,7 +108,7 @@ def _require_teams(simulation: Simulation, channel: Channel) -> None:
 # By the names that the command line has for them.
 STORIES = {
     "season": Story(
-        "Season with scores",
+        "Scored season",
         "team",
         "Each round the bot proposes a small change, and learns from the team's score.",
         (

@@ -2,7 +2,8 @@
 // The server draws everything: this only swaps in the regions that have changed.
 "use strict";
 
-const NO_ANSWER = "The demo didn't take that. It may have been stopped, or what you sent was far too long.";
+const NO_ANSWER = "The demo isn't answering. If you stopped it, start it again and open the address that it prints.";
+const TOO_LONG = "That is too long to send. Please shorten it.";
 const FIELDS = "input:not([type=hidden]), select, textarea";
 
 const byId = (id) => document.getElementById(id);
@@ -28,6 +29,7 @@ function load(url, options = {}) {
 async function request(url, { body, movesFocus = false, isHistory = false }) {
   const response = await fetch(url, body ? { method: "POST", body } : {});
   const text = await response.text();
+  if (response.status === 413) return complain(TOO_LONG); // the web server's own refusal is not written for people
   if (!response.headers.get("Content-Type").startsWith("text/html")) return complain(text);
   const page = new DOMParser().parseFromString(text, "text/html");
   const isElsewhere = page.body.dataset.view !== document.body.dataset.view;
@@ -111,6 +113,7 @@ document.addEventListener("submit", async (event) => {
   if (box) box.value = "";
   const isAccepted = await load(location.href, { body: fields });
   if (box && !isAccepted && !box.value) box.value = fields.get("text");
+  if (fields.get("do") === "play") document.querySelector("main").scrollIntoView({ block: "nearest" }); // if narrow
 });
 
 document.addEventListener("click", (event) => {
