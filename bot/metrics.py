@@ -17,3 +17,4 @@ JOB_RUNS = Counter("robot_job_runs", "Tries at a job, by how they ended.", ["kin
 FALLBACK_JOBS = Counter("robot_fallback_jobs", "Jobs run in the workers' stead.", ["queue"], registry=COUNTED)
 FALLBACK_ACTIVE = Gauge("robot_fallback_active", "Whether `serve` is doing so now.", ["queue"], registry=COUNTED)
 ROUNDS = Counter("robot_rounds", "Coaching rounds opened.", registry=COUNTED)
+SILENT_HOURS = Counter("robot_silent_hours", "Hours in which no event came from Slack.", registry=COUNTED)

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from bot.app import Routes, Tx
 from bot.app.runtime import Runtime
 from bot.app.signals import BackOnline
+from bot.metrics import SILENT_HOURS
 from bot.store.tables.core import Intake, Job
 
 _log = logging.getLogger(__name__)
@@ -74,6 +75,7 @@ class SilenceWatch:
             self._read_until = None
         elif self._runtime.clock() - complete_until > _LONGEST_SILENCE:
             _log.info("no event for an hour, so reading history")
+            SILENT_HOURS.inc()
             note_outage(self._runtime)
             self._read_until = self._runtime.clock()
 

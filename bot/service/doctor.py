@@ -15,7 +15,7 @@ from bot.errors import Refusal
 from bot.game.boards import load_boards
 from bot.install.installation import identify, no_answer, sealed_tokens
 from bot.service import failed_jobs
-from bot.service.broker import celery_app
+from bot.service.broker import cause_of, celery_app
 from bot.service.manifest import missing_scopes
 from bot.service.socket_mode import socket_address
 from bot.service.startup import vault_of
@@ -168,6 +168,5 @@ def _broker(settings: Settings) -> Iterator[Finding]:
         with celery.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
     except (OperationalError, RedisError, OSError, ValueError, TypeError) as error:
-        cause = type(error.__cause__ or error).__name__  # its text could hold the password
-        raise Refusal(f"Redis cannot be used ({cause}). Start it, or check BROKER_URL.") from None
+        raise Refusal(f"Redis cannot be used ({cause_of(error)}). Start it, or check BROKER_URL.") from None
     yield Finding("ok", "broker", "Redis answers.")

@@ -1,14 +1,16 @@
-"""Slack's notice that it is holding back a workspace's events: there were too many, or too many failed."""
+"""Slack's notice that it is holding back a workspace's events: there were too many."""
 
 import logging
 import threading
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import partial
 
 from slack_bolt import BoltRequest, BoltResponse
 from slack_bolt.middleware import Middleware
 
 from bot.app.runtime import Runtime
+from bot.jobs.outages import note_dropped_events
 from bot.metrics import EVENTS_RATE_LIMITED
 
 _log = logging.getLogger(__name__)
@@ -39,6 +41,15 @@ class EventLimits(Middleware):
     def on_rate_limited(self, team_id: str, minute: int) -> None:
         """`minute` is when the limit began, in seconds since the epoch."""
         EVENTS_RATE_LIMITED.inc()
+        installations = self._runtime.installations
+        # The notice names no organisation, so it may be for any that has installed the app as a whole.
+        owners = (
+            [team_id]
+            if installations.find(team_id)
+            else [one for one in installations.workspace_ids() if one[0] == "E"]
+        )
+        for installation in filter(None, map(installations.find, owners)):
+            self._runtime.transact(installation, partial(note_dropped_events, minute=minute))
         with self._warning:
             now = self._runtime.clock()
             if self._warned_at is None or now - self._warned_at >= _BETWEEN_WARNINGS:

@@ -6,11 +6,11 @@ import threading
 import time
 from contextlib import ExitStack
 from functools import partial
+from itertools import count
 
-from bot.jobs.outages import note_outage
+from bot.jobs.outages import SilenceWatch, note_outage, save_last_event
 from bot.jobs.runner import THREADS, Runner
 from bot.service.broker import Broker, Dispatcher, celery_app
-from bot.service.event_limits import EventLimits
 from bot.service.fallback import Fallback
 from bot.service.housekeeping import clean_up
 from bot.service.logs import configure_logging
@@ -24,6 +24,7 @@ from bot.settings import Settings
 _log = logging.getLogger(__name__)
 
 _TICK_SECONDS = 0.5
+_SECONDS_BETWEEN_SAVES = 5
 _JOBS_TIMEOUT_SECONDS = 4  # with the requests' three, under the ten that Docker allows
 
 
@@ -33,7 +34,6 @@ class Server:
         self._settings = settings
         self._runtime = service_runtime(settings)
         self._app = build_app(self._runtime)
-        self._app.use(EventLimits(self._runtime))
         self._fallbacks = {queue: Fallback(self._runtime, queue) for queue in THREADS} if celery else {}
         self._runners = {queue: Runner(self._runtime, queue, self._fallbacks.get(queue)) for queue in THREADS}
         self._dispatcher = Dispatcher(self._runtime, Broker(celery), self._fallbacks.values()) if celery else None
@@ -41,6 +41,8 @@ class Server:
         self._socket = SocketMode(self._app, settings.slack_app_token) if settings.slack_app_token else None
         self._has_started = False
         self._listening_on: str | None = None
+        self._silence = SilenceWatch(self._runtime)
+        self._checks = count()
 
     def run(self, stop: threading.Event) -> None:
         """Serve until `stop` is set. What was started last is stopped first, so intake ends before the jobs do."""
@@ -68,6 +70,8 @@ class Server:
                 time.sleep(0.1)
             self._has_started = False
             _log.info("stopping")
+            if self._listening_on and self._connection() == self._listening_on:
+                save_last_event(self._runtime)
         _log.info("stopped")
 
     def is_ready(self) -> bool:
@@ -82,6 +86,8 @@ class Server:
     def _catch_up_after_outage(self) -> None:
         connection = self._connection()
         if connection == self._listening_on:
+            if connection and next(self._checks) % _SECONDS_BETWEEN_SAVES == 0:
+                self._silence.check()
             return
         if connection:
             note_outage(self._runtime)

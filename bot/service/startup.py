@@ -15,6 +15,7 @@ from bot.install.installation import StoredInstallations, identify
 from bot.install.oauth import oauth_flow
 from bot.install.uninstall import listen_for_removal
 from bot.install.vault import Vault
+from bot.service.event_limits import EventLimits
 from bot.service.features import all_routes
 from bot.service.manifest import missing_scopes, needed_scopes
 from bot.settings import Settings
@@ -60,6 +61,7 @@ def build_app(runtime: Runtime) -> App:
         name="coordination-robot",
         client=web_client(settings.slack_api_url),
         signing_secret=settings.slack_signing_secret or "",
+        before_authorize=EventLimits(runtime),
         authorize=_Authorize(installations),
         user_facing_authorize_error_message=_NOT_INSTALLED,
         process_before_response=True,  # commit, then acknowledge

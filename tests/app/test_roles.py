@@ -13,7 +13,7 @@ PEOPLE = {"admin", "starter", "scorer", "manager", "organiser", "researcher", "m
 TABLE = {
     Role.ANYONE: (
         PEOPLE,
-        "help, command, status, why, report, change.decline, change.habit, pulse, game, submit, pool, pool status, "
+        "help, command, status, why, report, change.decline, change.habit, pulse, game, submit, "
         "pool.rating, forget, forget-me, forget.yes, forget.no, study, study status, study leave, study.again",
     ),
     Role.ADMIN: (
@@ -30,7 +30,7 @@ TABLE = {
     Role.CHOOSER: ({"manager"}, "pick"),
     Role.DIMENSION_READER: ({"admin", "manager"}, "dimensions"),
     Role.DEALER: ({"admin", "starter"}, "game start"),
-    Role.POOL_STARTER: (PEOPLE, "pool start, pool.start, pool.start.form"),
+    Role.POOL_STARTER: (PEOPLE - {"guest", "visitor"}, "pool start, pool.start, pool.start.form"),
     Role.POOL_ORGANISER: (
         {"admin", "organiser"},
         "pool form, pool settings, pool.settings, pool stop, pool draft, pool publish, pool redraw, pool swap, "
@@ -40,7 +40,7 @@ TABLE = {
         PEOPLE,
         "pool survey, pool.survey, pool.survey.clear, pool leave, pool join, pool snooze, pool reset, pool.reset",
     ),
-    Role.POOL_VIEWER: (PEOPLE, "pool teams"),
+    Role.POOL_VIEWER: (PEOPLE, "pool, pool status, pool teams"),
     Role.POOL_RATER: (PEOPLE, "pool rate"),
     Role.STUDY_STARTER: (PEOPLE - {"guest", "visitor"}, "study start, study.start, study.start.form"),
     Role.STUDY_ORGANISER: ({"admin", "researcher"}, "study settings, study.settings, study stop, study results"),

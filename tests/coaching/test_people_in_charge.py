@@ -55,7 +55,8 @@ def test_the_report_has_alt_text_and_survives_a_ban_on_uploads(stage, slack, acm
     assert "by round: 5" in slack.calls_to("files.getUploadURLExternal")[0].args["alt_txt"]
     acme.allows_uploads = False
     ben.command(team, "/robot report")
-    assert "best guess" in team.posts[-1].text
+    assert "best guess" in team.posts[-2].text
+    assert "doesn't allow uploads" in team.posts[-1].text
 
 
 def test_home_shows_my_teams_and_the_editor_only_to_admins(stage, acme, team, ana, ben, admin, proposal):
@@ -127,4 +128,5 @@ def test_a_chart_that_cannot_be_uploaded_holds_up_no_round(stage, slack, team, a
     ana.command(team, "/robot report")
     play(ana, team, 6)
     stage.wait(seconds=10)
-    assert "Round 2" in team.posts[-1].text
+    assert "Round 2" in team.posts[-2].text
+    assert "couldn't add the chart" in team.posts[-1].text

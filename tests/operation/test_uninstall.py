@@ -138,7 +138,7 @@ def test_the_data_is_deleted_after_30_days(bot, acme, database_url):
     assert contents(database_url)["scores"]
     bot.wait(days=0.2)
     clean_up(bot.runtime)
-    assert contents(database_url) == {}
+    assert contents(database_url).keys() <= {"intake"}  # one moment, of no workspace
 
 
 def test_deletion_spares_other_workspaces_and_one_that_came_back(hosted, slack, acme, globex, database_url):

@@ -76,16 +76,10 @@ def test_two_posts_with_the_same_words_are_both_delivered(stage, slack, team, po
     assert texts(team) == ["a", "a"]
 
 
-def allow_one_call_a_minute(slack, method):
-    """As Slack treats apps outside its Marketplace: every other call is told to wait."""
-    for answered in range(1, 40):
-        slack.faults.rate_limit(method, retry_after=60, skip=answered)
-
-
 def test_the_search_for_a_post_gets_through_at_one_page_a_minute(stage, slack, team, ana, post):
     for _ in range(30):
         ana.say(team, "before")
-    allow_one_call_a_minute(slack, "conversations.history")
+    slack.enforce_rate_limits(hosted=True)
     slack.faults.server_error("chat.postMessage")
     slack.faults.lose_reply("chat.postMessage")  # the second try lands, above where the first search stopped
     post(team, "a", "b")
@@ -151,14 +145,12 @@ def test_catching_up_reads_every_page_and_thread_in_order_at_one_call_a_minute(s
                 ana.say(team, "chat")
                 ana.say(team, "chat", thread=parent)
         ana.say(team, "score: 6", thread=parent)
-    allow_one_call_a_minute(slack, "conversations.history")
-    allow_one_call_a_minute(slack, "conversations.replies")
+    slack.enforce_rate_limits(hosted=True)
     stage.restart()
     stage.wait(minutes=30)
     assert scores(stage, team) == [1, 2, 3, 4, 5, 6, None]
-    assert sum(call.status == 429 for call in slack.calls) >= 6
+    assert sum(call.status == 429 for call in slack.calls) >= 4
 
-    slack.faults.clear()
     stage.restart()
     stage.wait(minutes=2)
     assert rounds_opened(team) == list(range(7))
