@@ -1,10 +1,13 @@
 """Compares what simulated people sent with what was stored and what Slack shows."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
+from itertools import pairwise
+from statistics import fmean
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -22,6 +25,7 @@ class Played:
     rounds: int
     every: timedelta | None = None
     scores: list[int] = field(default_factory=list)
+    sent_at: list[float] = field(default_factory=list)
 
 
 def audit(db: Session, teams: list[Played]) -> list[str]:
@@ -48,10 +52,21 @@ def _problems(db: Session, team: Played) -> Iterator[str]:
         "charts": (sum(bool(post.data.get("files")) for post in posts), int(is_finished)),
     }
     if team.every:
-        early = [r.number for r in season.rounds if r.closed_at and r.closed_at - r.opened_at < team.every]
-        checks["rounds closed before their time"] = (early, [])
+        checks["rounds closed before their time"] = (
+            [r.number for r in season.rounds if r.closed_at and r.due_at and r.closed_at < r.due_at],
+            [],
+        )
+        checks["rounds' scores"] = ([r.score for r in season.rounds], _by_round(team, season))
     else:
         checks["rounds' scores"] = ([r.score for r in season.rounds], team.scores + [None] * (not is_finished))
     for what, (found, expected) in checks.items():
         if found != expected:
             yield f"{what}: {found}, and not {expected}"
+
+
+def _by_round(team: Played, season: Season) -> list[float | None]:
+    """The mean of the scores sent between each deadline and the one before."""
+    ends = [r.due_at.timestamp() if r.due_at else math.inf for r in season.rounds]
+    sent = list(zip(team.sent_at, team.scores, strict=True))
+    within = [[score for at, score in sent if start <= at < end] for start, end in pairwise([0, *ends])]
+    return [fmean(scores) if scores else None for scores in within]

@@ -25,6 +25,7 @@ _SCORES_A_TEAM = 20
 _PER_SECOND = 50  # at most: a slower machine is given longer
 _RETRY_AFTER_SECONDS = (1, 8, 20)  # Slack's own retries take six minutes
 _TAKEOVER_SECONDS = 30
+_DOWNTIME_SECONDS = 5
 
 
 class Traffic:
@@ -34,10 +35,14 @@ class Traffic:
         self._slack, self._random = slack, random
         self._senders = ThreadPoolExecutor(32)
         self._timetable = sched.scheduler()
+        self.is_down = False  # for longer than Slack's retries: only history has the event
         self._under_way: list[Future[None]] = []
         self.counts: Counter[str] = Counter()
 
     def send(self, event: Event) -> None:
+        if self.is_down:
+            self.counts.update(events=1, never=1)
+            return
         is_late, is_repeated = self._random.random() < 0.1, self._random.random() < 0.1
         self.counts.update(events=1, late=is_late, repeated=is_repeated)
         self._plan(self._random.uniform(0.5, 5) if is_late else 0, event, 0)
@@ -72,8 +77,8 @@ class Traffic:
 class Mishaps:
     """What happens to the processes, in order."""
 
-    def __init__(self, deployment: Deployment, postgres: Postgres, redis: Redis) -> None:
-        self._deployment, self._postgres, self._redis = deployment, postgres, redis
+    def __init__(self, deployment: Deployment, postgres: Postgres, redis: Redis, traffic: Traffic) -> None:
+        self._deployment, self._postgres, self._redis, self._traffic = deployment, postgres, redis, traffic
         self._worker = deployment.launch("worker")
         self.replicas = deployment.serve(3)
         self._worker.started()
@@ -82,7 +87,8 @@ class Mishaps:
         self._watchers: list[threading.Thread] = []
 
     def in_order(self) -> list[Callable[[], None]]:
-        return [self._flush_broker, self._kill_worker, self._crash_database, self._lose_broker_and_a_replica]
+        crashes = [self._kill_worker, self._crash_database, self._lose_broker_and_a_replica]
+        return [self._flush_broker, self._go_down, *crashes]
 
     def join(self) -> None:
         for watcher in self._watchers:
@@ -93,6 +99,16 @@ class Mishaps:
             self._redis.flush()
             self.counts["flushes"] += 1
             time.sleep(0.2)
+
+    def _go_down(self) -> None:
+        """Every replica stops, and what is said meanwhile is never delivered."""
+        self._traffic.is_down = True
+        for replica in self.replicas:
+            replica.stop()
+        time.sleep(_DOWNTIME_SECONDS)
+        self.replicas = self._deployment.serve(3)
+        self._traffic.is_down = False
+        self.counts["downtimes"] += 1
 
     def _kill_worker(self) -> None:
         self._kill(self._worker)
@@ -156,10 +172,12 @@ def run(events: int, seed: int) -> tuple[dict[str, object], list[str]]:
         Deployment(slack, None, postgres.new_database(), Path(folder)) as deployment,
     ):
         deployment.settings["BROKER_URL"] = redis.url
-        mishaps, traffic = Mishaps(deployment, postgres, redis), Traffic(slack, Random(seed))
+        traffic = Traffic(slack, Random(seed))
+        mishaps = Mishaps(deployment, postgres, redis, traffic)
         teams = _start_teams(slack, mishaps.replicas[0], -(-events // (2 * _SCORES_A_TEAM)))
         deployment.settle()
         started = time.monotonic()
+        slack.enforce_rate_limits()
         slack.faults.rate_limit("chat.postMessage", retry_after=2, rate=0.02, seed=seed)
         slack.faults.rate_limit("conversations.history", retry_after=1, rate=0.01, seed=seed)
         slack.faults.server_error("*", rate=0.02, seed=seed)
@@ -178,6 +196,7 @@ def run(events: int, seed: int) -> tuple[dict[str, object], list[str]]:
         return {
             "Events, of which scores": f"{sent['events']:,}, {sum(len(team.scores) for team in teams):,}",
             "Delayed, repeated, retried": f"{sent['late']:,}, {sent['repeated']:,}, {sent['retried']:,}",
+            "Downtimes, and events never delivered": f"{done['downtimes']}, {sent['never']:,}",
             "kill -9, database crashes, broker flushes": f"{done['kills']}, {done['crashes']}, {done['flushes']}",
             "429s, 500s, lost replies": f"{struck['rate_limit']}, {struck['server_error']}, {struck['lost_reply']}",
             "Posts": f"{sum(len(team.channel.posts) for team in teams):,}",
@@ -188,18 +207,18 @@ def run(events: int, seed: int) -> tuple[dict[str, object], list[str]]:
 
 
 def _start_teams(slack: LocalSlack, installer: Process, count: int) -> list[Played]:
-    """In three workspaces. One team in 5 is on a schedule, and one in 25 gets to its season's end and its chart."""
+    """In three workspaces. One team in 3 is on a schedule, and one in 24 gets to its season's end and its chart."""
     people = [slack.add_workspace(f"company-{number}").add_person() for number in range(3)]
     for person in people:
         installer.install(person.workspace)
     slack.flush_in_background()
     teams = []
     for number in range(count):
-        person = people[number % len(people)]
+        person = people[number // 3 % len(people)]
         channel = person.workspace.add_channel(f"team-{number}", [person])
-        rounds = _SCORES_A_TEAM - 1 if number % 25 == 1 else 100
-        teams.append(Played(channel, rounds, None if number % 5 else timedelta(minutes=1)))
-        person.command(channel, f"/robot start rounds={rounds}" + ("" if number % 5 else " every=1m reward=score"))
+        rounds = _SCORES_A_TEAM - 1 if number % 24 == 1 else 100
+        teams.append(Played(channel, rounds, None if number % 3 else timedelta(minutes=1)))
+        person.command(channel, f"/robot start rounds={rounds}" + ("" if number % 3 else " every=1m reward=score"))
     return teams
 
 
@@ -222,7 +241,9 @@ def _play(
                 team.scores.append(random.randint(1, 1000))
             words = f"score: {team.scores[-1]}" if is_score else f"Shall we meet at {random.randint(1, 12)}?"
             with slack.lock:
-                _, (event,) = team.channel.post(team.channel.members[0], {"text": words})
+                said, (event,) = team.channel.post(team.channel.members[0], {"text": words})
+            if is_score:
+                team.sent_at.append(float(said.ts))
             traffic.send(event)
             time.sleep(1 / _PER_SECOND)
             wait_for(lambda: traffic.pump() < 16, "acknowledgements")
@@ -247,7 +268,7 @@ def _settle_and_audit(deployment: Deployment, teams: list[Played]) -> list[str]:
             return [f"{stall} Jobs: {left.all()}", *(str(process.entries()[-3:]) for process in deployment.processes)]
     lasting: list[str] | None = None
     for _ in range(3):
-        deployment.settle(300)
+        deployment.settle(900)
         with deployment.database.reading() as db:
             found = audit(db, teams)
         if not (lasting := [problem for problem in found if lasting is None or problem in lasting]):

@@ -27,7 +27,7 @@ def split_round(tx: Tx, round_: Round, moment: datetime) -> Round:
         setattr(first, name, getattr(round_, name))
     round_.probabilities, round_.reasons, round_.opened_at = {}, {}, max(moment, round_.opened_at)
     tx.add(first)
-    tx.db.execute(update(Score).where(Score.round_id == round_.id, Score.given_at < moment).values(round_id=first.id))
+    tx.db.execute(update(Score).where(Score.round_id == round_.id, Score.given_at <= moment).values(round_id=first.id))
     tx.db.expire(season, ["rounds"])
     return first
 
@@ -37,9 +37,10 @@ def announce_split(tx: Tx, season: Season, lead: str) -> None:
     if season.current.number <= season.length:
         tx.post(season.team.channel, round_post(tx, season, lead) if season.is_open else message(lead))
         return
-    if (extra := season.current.score) is not None:
-        lead += f" The last score, {number(extra)}, then came after the season's end, so it no longer counts."
-    tx.db.delete(season.current)
+    for extra in season.rounds[season.length + 1 :]:
+        if extra.score is not None:
+            lead += f" The score of {number(extra.score)} then came after the season's end, so it no longer counts."
+        tx.db.delete(extra)
     tx.db.flush()
     tx.db.expire(season, ["rounds"])
     if season.is_open:

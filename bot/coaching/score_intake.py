@@ -93,7 +93,8 @@ def _take_new(tx: Tx, season: Season, msg: IncomingMessage, score: Score | None)
         if msg.user and not msg.is_app:
             require(tx, msg.user, [scorers(rules.settings)])
         require_open_to_scores(rules)
-        record(tx, season, rules, score, reading, thread=msg.thread or msg.ts, is_mended=is_mended)
+        mended_at = time_of(msg.version) if is_mended else None
+        record(tx, season, rules, score, reading, thread=msg.thread or msg.ts, mended_at=mended_at)
 
 
 def _explain(tx: Tx, msg: IncomingMessage, why: str) -> None:

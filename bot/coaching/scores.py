@@ -1,6 +1,6 @@
 """Records and corrects scores, and works out each round's."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from statistics import fmean
 
 from sqlalchemy import bindparam, select
@@ -11,7 +11,7 @@ from bot.coaching.late_scores import announce_split, split_round
 from bot.coaching.score_text import Reading
 from bot.coaching.seasons import close_round
 from bot.coaching.settings import TeamSettings, settings_of
-from bot.coaching.timeline import Mode, Rules, round_at
+from bot.coaching.timeline import Mode, Rules, round_at, rules_at
 from bot.errors import Refusal
 from bot.slack.blocks import message
 from bot.slack.text import number
@@ -42,17 +42,17 @@ def record(
     *,
     thread: str | None = None,
     source: str = "",
-    is_mended: bool = False,
+    mended_at: datetime | None = None,
 ) -> None:
-    """Put a score in the round in which it was sent. One that `is_mended` only became readable by an edit."""
+    """Put a score in the round in which it was sent. `mended_at` is when an edit made it readable."""
     value = on_team_scale(season.team, score, reading, rules.settings)
     sent, round_ = score.given_at, round_at(season, score.given_at)
     assert round_
-    ends_round = rules.mode is Mode.ENDS_ROUND and not (is_mended and round_.closed_at and round_.score is None)
+    had_ended = mended_at and round_at(season, mended_at) is not round_
+    ends_round = rules.mode is Mode.ENDS_ROUND and not (had_ended and round_.score is None)
     is_split = ends_round and not (rules.is_present and round_ is season.current and not round_.closed_at)
     if is_split:
-        rest, round_ = round_, split_round(tx, round_, sent)
-        combine_scores(tx, rest)
+        round_ = _split_off(tx, round_, sent)
     if round_.number and round_.score is None and sent < round_.opened_at - _CLOCK_SLACK:
         round_.followed = 0.0  # sent while the bot was away, before anyone could see this round's changes
     score.round, score.value = round_, value
@@ -77,6 +77,17 @@ def record(
     else:
         tx.post(season.team.channel, message(said), thread=thread)
         undo_needless_pause(tx, season)
+
+
+def _split_off(tx: Tx, round_: Round, sent: datetime) -> Round:
+    """A mended score that filled this round, as it had none, now needs a round of its own too."""
+    earlier = select(Score.given_at).where(Score.round_id == round_.id, Score.given_at < sent).order_by(Score.given_at)
+    for moment in tx.db.scalars(earlier).all():
+        if rules_at(tx, round_.season, moment).mode is Mode.ENDS_ROUND:
+            combine_scores(tx, split_round(tx, round_, moment))
+    first = split_round(tx, round_, sent)
+    combine_scores(tx, round_)
+    return first
 
 
 def on_team_scale(team: Team, score: Score, reading: Reading, settings: TeamSettings) -> float:

@@ -62,7 +62,8 @@ def start_season(
     )
     tx.add(season)
     ask_other_teams(tx, season)
-    _add_round(tx, season, Round(structure=_carried_over(tx, season, structure or team.habits)))
+    first = Round(structure=_carried_over(tx, season, structure or team.habits), due_at=next_due(tx, season, tx.now))
+    _add_round(tx, season, first)
     _announce(tx, season, lead)
     return season
 
@@ -77,7 +78,8 @@ def close_round(
     if ended.number >= season.length:
         finish_season(tx, season, lead)
         return
-    round_ = Round(structure=_carried_over(tx, season, ended.structure), due_at=due_at)
+    round_ = Round(structure=_carried_over(tx, season, ended.structure))
+    round_.due_at = due_at or next_due(tx, season, ended.ends_at)
     is_deferred = is_coached(season) and is_slow(tx, season)
     if is_coached(season) and not is_deferred:
         _adopt(round_, learner_for(tx, season).decide())
@@ -100,7 +102,6 @@ def _add_round(tx: Tx, season: Season, round_: Round) -> None:
     round_.number, round_.opened_at = len(season.rounds), tx.now
     round_.workspace_id = tx.workspace.id
     season.rounds.append(round_)
-    round_.due_at = round_.due_at or next_due(tx, season, tx.now)  # before the flush, so that the row is written once
     tx.db.flush()
     _schedule(tx, season)
 
