@@ -106,8 +106,8 @@ class Mishaps:
         for replica in self.replicas:
             replica.stop()
         time.sleep(_DOWNTIME_SECONDS)
+        self._traffic.is_down = False  # from here Slack tries again, as it does in an outage's last minutes
         self.replicas = self._deployment.serve(3)
-        self._traffic.is_down = False
         self.counts["downtimes"] += 1
 
     def _kill_worker(self) -> None:

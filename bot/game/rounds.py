@@ -15,7 +15,7 @@ from bot.errors import Refusal
 from bot.game import play
 from bot.slack import blocks
 from bot.slack.blocks import Message, command_button, message
-from bot.slack.text import when
+from bot.slack.text import time_of, when
 from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Score, Season, SeasonState
 from bot.store.tables.game import Game, GameState
@@ -96,9 +96,9 @@ def score_round(tx: Tx, over: play.GameOver) -> None:
     game, round_ = over.game, over.game.round
     if not round_:
         return
-    season = round_.season
+    season, ended_at = round_.season, game.counts_until or min(time_of(game.turns[-1]["ts"]), tx.now)
     if not game.turns or season.every:
-        remember_rules(tx, season, game.counts_until)
+        remember_rules(tx, season, ended_at)
     if not game.turns:
         season.playing = False
         text = "Time's up, and nobody answered, so that board doesn't count. Play again whenever you're ready."
@@ -106,7 +106,7 @@ def score_round(tx: Tx, over: play.GameOver) -> None:
         return
     _record_points(tx, round_, game)
     season.playing = not season.every  # on a schedule, the next round is not today's
-    close_round(tx, season, f"You scored {game.points} out of {play.possible_points(game)}.", at=game.counts_until)
+    close_round(tx, season, f"You scored {game.points} out of {play.possible_points(game)}.", at=ended_at)
 
 
 @routes.on(play.LateAnswer)

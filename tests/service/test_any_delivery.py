@@ -136,9 +136,9 @@ class Life:
         for _ in range(answers):
             self.check()
             self._act("answer", lambda one: one.people[2].say(one.team, f"!submit {open_clue(one.team.posts)[0][0]}"))
-        self.score()
-        if answers == 4:  # the board's last answer, if overtaken by `next`, ends no second round
+        if answers == 4:  # until a board's last answer has come, the board is open for all to see
             self.check()
+        self.score()
         self.rng.choice([lambda: self._pass(16 * 60), lambda: self._command("next"), self.check])()
         self.check()
         self._command("game stop")

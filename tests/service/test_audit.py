@@ -1,5 +1,7 @@
 """The fault run's audit notices each thing that it promises to."""
 
+from datetime import timedelta
+
 import pytest
 from sqlalchemy import update
 
@@ -39,3 +41,15 @@ def test_harm_is_noticed(stage, slack, acme, team, ana, harm, noticed):
         with stage.runtime.database.writing() as db:
             db.execute(update(Round).values(score=11 - Round.score))
     assert any(noticed in problem for problem in problems())
+
+
+def test_a_scheduled_score_in_the_wrong_round_is_noticed(stage, team, ana):
+    ana.command(team, "/robot start every=1h reward=score")
+    played = Played(team, 10, timedelta(hours=1), scores=[5, 6])
+    for score in played.scores:
+        played.sent_at += [float(said.message.ts) for said in play(ana, team, score)]
+        stage.wait(hours=1)
+    with stage.runtime.database.reading() as db:
+        assert audit(db, [played]) == []
+        played.sent_at[1] -= 3600
+        assert "rounds' scores" in audit(db, [played])[0]
