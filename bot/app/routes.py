@@ -38,6 +38,7 @@ class JobKind:
     handler: Callable[..., None]
     queue: str
     is_step: bool
+    batch: int = 0
 
 
 class Routes:
@@ -117,6 +118,10 @@ class Routes:
     def step(self, kind: str) -> Callable[[_Function], _Function]:
         """A job that is one transaction, `handler(tx, **payload)`, and so takes effect exactly once."""
         return _register(lambda handler: self.jobs.update({kind: JobKind(handler, "default", is_step=True)}))
+
+    def batch(self, kind: str, most: int) -> Callable[[_Function], _Function]:
+        """A step that takes up to `most` due jobs of its kind at once, as `handler(tx, payloads)`."""
+        return _register(lambda handler: self.jobs.update({kind: JobKind(handler, "default", True, batch=most)}))
 
     def job(self, kind: str, queue: str = "default") -> Callable[[_Function], _Function]:
         """A job that calls Slack or computes, `handler(work, **payload)`. It must be safe to run again."""

@@ -13,6 +13,7 @@ from bot.app.routes import Reader, Routes
 from bot.app.transaction import RerunNeeded, Tx
 from bot.settings import Settings
 from bot.slack.api import TIMEOUT_SECONDS, Clock, Installation, Rejected, Slack
+from bot.store import jobs
 from bot.store.database import Database
 from bot.store.tables.core import Workspace
 
@@ -78,6 +79,7 @@ class Runtime:
                     workspace = db.scalars(_LOCK_WORKSPACE, {"id": installation.workspace_id}).one()
                     tx = Tx(db, workspace, installation, self.clock(), self.settings, self.rng, self.routes, answers)
                     result = change(tx)
+                    jobs.add(db, list(tx.new_jobs.values()))
             except RerunNeeded as need:
                 try:
                     answers[need.question] = need.find(self.slack(installation, timeout))

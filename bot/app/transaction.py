@@ -53,6 +53,7 @@ class Tx:
     _registry: Registry
     _answers: dict[str, object]
     reply_url: str | None = None  # reaches the person who asked, should a post be refused
+    new_jobs: dict[object, Json] = field(default_factory=dict)  # by key; written together, just before the commit
     queues: set[str] = field(default_factory=set)  # those that have new work
     emitted: list[object] = field(default_factory=list)
 
@@ -124,11 +125,13 @@ class Tx:
         queue = self._registry.queue_of(kind)
         row = {"kind": kind, "payload": payload or {}, "lane": lane, "key": key, "queue": queue}
         times = {"created_at": self.now, "run_at": at or self.now}
-        jobs.add(self.db, {"workspace_id": self.workspace.id} | row | times)
+        self.new_jobs.pop(key, None)
+        self.new_jobs[key or object()] = {"workspace_id": self.workspace.id} | row | times
         if not at or at <= self.now:
             self.queues.add(queue)
 
     def cancel(self, key: str) -> None:
+        self.new_jobs.pop(key, None)
         jobs.cancel(self.db, self.workspace.id, key)
 
     def post(self, place: str, message: Message, *, thread: str | None = None, ref: str | None = None) -> None:

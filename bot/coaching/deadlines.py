@@ -9,49 +9,63 @@ from bot.app import Request, Routes, Tx
 from bot.app.signals import BackOnline
 from bot.coaching.pulses import settle_pulses
 from bot.coaching.queries import require_season
-from bot.coaching.seasons import close_round, next_due, pause_season, round_result, set_deadline, tell_steerer
+from bot.coaching.seasons import Ending, close_rounds, next_due, pause_season, round_result, set_deadline, tell_steerer
 from bot.coaching.signals import SeasonResumed, TimeReached
 from bot.coaching.timeline import last_change
-from bot.jobs.catch_up import SLACK_RETRIES, Gap, catch_up, wait_for_catch_up
+from bot.jobs.catch_up import SLACK_RETRIES, Gap, catch_up, waits_for_catch_up
 from bot.slack.blocks import message
+from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Score, Season, SeasonState, Team
 
 routes = Routes()
 
 SILENT_ROUNDS = 3
-_WHOLE_SEASON = (
+_AT_ONCE = 25  # about a tenth of a second under the lock
+_WHOLE_SEASONS = (
     select(Season)
-    .where(Season.id == bindparam("season"), Season.workspace_id == bindparam("workspace"))
+    .where(Season.id.in_(bindparam("seasons", expanding=True)))
     .options(joinedload(Season.team, innerjoin=True), joinedload(Season.rounds))
 )
 
 
-@routes.step("season.deadline")
-def reach_deadline(tx: Tx, season_id: int) -> None:
-    season = tx.db.scalars(_WHOLE_SEASON, {"workspace": tx.workspace.id, "season": season_id}).unique().one_or_none()
-    if not season or not _is_due(season, tx.now):
-        return
-    wait_for_catch_up(tx, season.team.channel)
-    if not season.playing and _has_gone_silent(season):
-        settle_pulses(tx, season, may_ask=False)
-        pause_season(tx, season, "It's been quiet here for a while, so I've paused. Nothing is lost.")
-    else:
-        advance_to(tx, season, tx.now, most_empty=0)
+@routes.batch("season.deadline", _AT_ONCE)
+def reach_deadlines(tx: Tx, payloads: list[Json]) -> None:
+    """Whole workspaces choose the same hour, so their rounds are read together and written together."""
+    found = tx.db.scalars(_WHOLE_SEASONS, {"seasons": [payload["season_id"] for payload in payloads]}).unique()
+    seasons = [season for season in found if season.workspace_id == tx.workspace.id and _is_due(season, tx.now)]
+    waits = waits_for_catch_up(tx, [season.team.channel for season in seasons])
+    endings = []
+    for season in seasons:
+        if wait := waits.get(season.team.channel):
+            tx.enqueue("season.deadline", {"season_id": season.id}, at=tx.now + wait, key=f"deadline:{season.id}")
+        elif season.playing:
+            advance_to(tx, season, tx.now, most_empty=0)
+        elif _has_gone_silent(season):
+            settle_pulses(tx, season, may_ask=False)
+            pause_season(tx, season, "It's been quiet here for a while, so I've paused. Nothing is lost.")
+        else:
+            endings.append(_overdue(tx, season, tx.now, most_empty=0))
+    close_rounds(tx, endings)
 
 
 def advance_to(tx: Tx, season: Season, moment: datetime, most_empty: int = SILENT_ROUNDS - 1) -> None:
     """Meet the deadlines up to `moment`. If more than `most_empty` whole rounds were missed, they are not spent."""
     if season.playing:
         tx.emit(TimeReached(season, moment))
-    while due := _is_due(season, moment):
-        following = [next_due(tx, season, due)]
-        while following[-1] and following[-1] <= moment:
-            following.append(next_due(tx, season, following[-1]))
+    while _is_due(season, moment):
         if season.playing:  # the board under way ends this round
-            set_deadline(tx, season, following[-1])
+            set_deadline(tx, season, _overdue(tx, season, moment, most_empty=0).next_due)
         else:
-            is_skipping = len(following) > most_empty + 1
-            close_round(tx, season, round_result(season.current), at=due, due_at=following[-1 if is_skipping else 0])
+            close_rounds(tx, [_overdue(tx, season, moment, most_empty)])
+
+
+def _overdue(tx: Tx, season: Season, moment: datetime, most_empty: int) -> Ending:
+    due = season.current.due_at
+    assert due
+    following = [next_due(tx, season, due)]
+    while following[-1] and following[-1] <= moment:
+        following.append(next_due(tx, season, following[-1]))
+    return Ending(season, round_result(season.current), due, following[-1 if len(following) > most_empty + 1 else 0])
 
 
 def season_now(tx: Tx, request: Request, *, or_ended: bool = False) -> Season:
@@ -61,9 +75,9 @@ def season_now(tx: Tx, request: Request, *, or_ended: bool = False) -> Season:
     return require_season(tx, request, or_ended=or_ended) if not season.is_open else season
 
 
-def _is_due(season: Season, moment: datetime) -> datetime | None:
+def _is_due(season: Season, moment: datetime) -> bool:
     due = season.current.due_at
-    return due if season.state == SeasonState.RUNNING and due and due <= moment else None
+    return season.state == SeasonState.RUNNING and due is not None and due <= moment
 
 
 def _has_gone_silent(season: Season) -> bool:

@@ -38,6 +38,8 @@ def _score_lines(msg: IncomingMessage, db: Session) -> list[str] | None:
         return None
     if not msg.is_edit and not may_hold_a_score(msg.lines):
         return None
+    if len(msg.lines) == 1 and looks_like_a_score(msg.lines, None):  # the usual score needs no look at the template
+        return msg.lines
     row = db.connection().execute(_TEMPLATES, {"workspace": msg.workspace_id, "channel": msg.channel}).first()
     if row is None:
         return None

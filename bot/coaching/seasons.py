@@ -1,6 +1,7 @@
 """A season's life: it starts, its rounds open and close, it may pause, and it ends."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from bot.app import Routes, Tx
@@ -64,46 +65,62 @@ def start_season(
     ask_other_teams(tx, season)
     first = Round(structure=_carried_over(tx, season, structure or team.habits), due_at=next_due(tx, season, tx.now))
     _add_round(tx, season, first)
+    tx.db.flush()
+    _schedule(tx, season)
     _announce(tx, season, lead)
     return season
 
 
-def close_round(
-    tx: Tx, season: Season, lead: str = "", *, at: datetime | None = None, due_at: datetime | None = None
-) -> None:
-    """End the current round as of `at`, and open the next or finish the season. `lead` starts the post."""
-    ended = season.current
-    ended.closed_at, ended.ends_at = tx.now, at or tx.now
-    settle_pulses(tx, season)
-    if ended.number >= season.length:
-        finish_season(tx, season, lead)
-        return
-    round_ = Round(structure=_carried_over(tx, season, ended.structure))
-    round_.due_at = due_at or next_due(tx, season, ended.ends_at)
-    is_deferred = is_coached(season) and is_slow(tx, season)
-    if is_coached(season) and not is_deferred:
-        _adopt(round_, learner_for(tx, season).decide())
-    _add_round(tx, season, round_)
-    if is_deferred:  # in the channel's lane, so that rounds are announced in order
-        tx.enqueue("round.decide", {"round_id": round_.id, "lead": lead}, lane=season.team.channel)
-    else:
-        _announce(tx, season, lead)
+@dataclass(frozen=True)
+class Ending:
+    """Of a season's current round, as of `at`. `lead` starts the next post."""
+
+    season: Season
+    lead: str
+    at: datetime
+    next_due: datetime | None
+
+
+def close_round(tx: Tx, season: Season, lead: str = "", *, at: datetime | None = None) -> None:
+    at = at or tx.now
+    close_rounds(tx, [Ending(season, lead, at, next_due(tx, season, at))])
+
+
+def close_rounds(tx: Tx, endings: Sequence[Ending]) -> None:
+    """End each round, and open the next or finish the season."""
+    opened = []
+    for ending in endings:
+        season, ended = ending.season, ending.season.current
+        ended.closed_at, ended.ends_at = tx.now, ending.at
+        settle_pulses(tx, season)
+        if ended.number >= season.length:
+            finish_season(tx, season, ending.lead)
+            continue
+        is_deferred = is_coached(season) and is_slow(tx, season)
+        round_ = Round(due_at=ending.next_due)
+        if is_coached(season) and not is_deferred:
+            _adopt(round_, learner_for(tx, season).decide())
+        else:
+            round_.structure = _carried_over(tx, season, ended.structure)
+        _add_round(tx, season, round_)
+        opened.append((season, ending.lead, is_deferred))
+    tx.db.flush()  # once for all; buttons and jobs need the new rounds' ids
+    for season, lead, is_deferred in opened:
+        _schedule(tx, season)
+        if is_deferred:  # in the channel's lane, so that rounds are announced in order
+            tx.enqueue("round.decide", {"round_id": season.current.id, "lead": lead}, lane=season.team.channel)
+        else:
+            _announce(tx, season, lead)
 
 
 def _adopt(round_: Round, decision: Decision) -> None:
-    round_.structure, round_.probabilities, round_.reasons = (
-        decision.structure,
-        decision.probabilities,
-        decision.reasons,
-    )
+    round_.structure, round_.reasons = decision.structure, decision.reasons
+    round_.probabilities = decision.probabilities
 
 
 def _add_round(tx: Tx, season: Season, round_: Round) -> None:
-    round_.number, round_.opened_at = len(season.rounds), tx.now
-    round_.workspace_id = tx.workspace.id
+    round_.workspace_id, round_.number, round_.opened_at = tx.workspace.id, len(season.rounds), tx.now
     season.rounds.append(round_)
-    tx.db.flush()
-    _schedule(tx, season)
 
 
 def _announce(tx: Tx, season: Season, lead: str) -> None:

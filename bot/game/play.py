@@ -14,7 +14,8 @@ from bot.coaching.timeline import Mode, rules_at
 from bot.errors import Refusal
 from bot.game.answers import read_answer, spelling, submitted_text
 from bot.game.boards import load_boards
-from bot.jobs.catch_up import Gap, catch_up, wait_for_catch_up
+from bot.jobs.catch_up import Gap, catch_up, waits_for_catch_up
+from bot.jobs.work import RetryLater
 from bot.slack.blocks import message
 from bot.slack.text import count, escape, listed, time_of, when
 from bot.store.tables.coaching import Round
@@ -179,7 +180,8 @@ def _spellings(words: list[str]) -> set[str]:
 @routes.step("game.deadline")
 def reach_deadline(tx: Tx, game_id: int) -> None:
     if (game := tx.get(Game, game_id)) and game.state == GameState.OPEN:
-        wait_for_catch_up(tx, game.place)
+        if wait := waits_for_catch_up(tx, [game.place]).get(game.place):
+            raise RetryLater(wait.total_seconds())
         tx.enqueue("game.expire", {"game_id": game_id}, lane=game.place)  # behind answers that came in time
 
 

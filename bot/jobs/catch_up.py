@@ -1,6 +1,6 @@
 """Reads what was said while the bot was not listening."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
 
@@ -25,9 +25,9 @@ _URGENT_SECONDS, _OTHER_SECONDS = 2, 4
 _URGENT_WITHIN = timedelta(hours=1)
 _OURS = Job.workspace_id == bindparam("workspace")
 _OF_KEY = Job.key == bindparam("name")
+_UNDER_WAY = select(Job.key, Job.created_at).where(_OURS, Job.state != JobState.FAILED)
 _UNREAD_SINCE = union_all(
-    select(Job.created_at).where(_OURS, _OF_KEY, Job.state != JobState.FAILED),
-    select(Job.created_at).where(_OURS, Job.lane == BACK_ONLINE, Job.state != JobState.FAILED),
+    _UNDER_WAY.where(Job.key.in_(bindparam("names", expanding=True))), _UNDER_WAY.where(Job.lane == BACK_ONLINE)
 )
 
 
@@ -95,11 +95,16 @@ def _with_gap(tx: Tx, place: str, gap: Gap, earlier: _Progress | None) -> _Progr
     return progress
 
 
-def wait_for_catch_up(tx: Tx, place: str) -> None:
-    """Put a deadline off while messages that were sent in time may still be unread."""
-    started = tx.db.connection().scalars(_UNREAD_SINCE, {"workspace": tx.workspace.id, "name": _key(place)}).all()
-    if started and (waited := tx.now - max(started)) < _LONGEST_HOLD:
-        raise RetryLater(max(1, waited.total_seconds() / 10))
+def waits_for_catch_up(tx: Tx, places: Collection[str]) -> dict[str, timedelta]:
+    """How long to put off each place's deadline, while messages that were sent in time may still be unread."""
+    arguments = {"workspace": tx.workspace.id, "names": [_key(place) for place in places]}
+    started = dict(sorted(tx.db.connection().execute(_UNREAD_SINCE, arguments).all(), key=lambda row: row[1]))
+    waits = {}
+    for place in places:
+        times = [started[key] for key in (_key(place), None) if key in started]  # None: all places are yet to be read
+        if times and (waited := tx.now - max(times)) < _LONGEST_HOLD:
+            waits[place] = max(timedelta(seconds=1), waited / 10)
+    return waits
 
 
 def _key(place: str) -> str:

@@ -169,7 +169,10 @@ def _attempt(runtime: Runtime, job: jobs.Claimed) -> None:
     if kind is None:  # during an upgrade, a newer replica will know it
         raise Unreachable("unknown_kind")
     work = Work(runtime, job, installation)
-    if kind.is_step:
+    if kind.batch:
+        more = 0 if job.failures else kind.batch - 1  # after a failure alone, so that one job cannot stop the rest
+        work.finish(lambda tx: kind.handler(tx, [job.payload, *jobs.take_alike(tx.db, job, tx.now, more)]))
+    elif kind.is_step:
         work.finish(lambda tx: kind.handler(tx, **job.payload))
     else:
         kind.handler(work, **job.payload)

@@ -1,12 +1,12 @@
 """The job table: adding, claiming and finishing rows. A claim is a lease, so a dead process's work comes due again."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from typing import Any
 from uuid import uuid4
 
-from sqlalchemy import Executable, Select, bindparam, delete, exists, insert, or_, select, update
+from sqlalchemy import ColumnElement, Executable, Select, bindparam, delete, exists, insert, or_, select, update
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session, aliased
 
@@ -46,13 +46,17 @@ _READY = (
 )
 
 
-def _claiming(ready: Select[int]) -> Executable:
-    # Unless it is materialized, PostgreSQL may run the subquery again, and claim more than was asked for.
+def _locked(ready: Select[int]) -> ColumnElement[bool]:
+    # Unless it is materialized, PostgreSQL may run the subquery again, and take more than was asked for.
     due = ready.with_for_update(skip_locked=True, of=Job).cte("due").prefix_with("MATERIALIZED", dialect="postgresql")
+    return Job.id.in_(select(due.c.id))
+
+
+def _claiming(ready: Select[int]) -> Executable:
     lease = {"state": JobState.RUNNING, "run_at": bindparam("until"), "claim": bindparam("token")}
     return (
         update(Job)
-        .where(Job.id.in_(select(due.c.id)))
+        .where(_locked(ready))
         .values(**lease, unsure=or_(Job.unsure, Job.state == JobState.RUNNING))
         .returning(*(getattr(Job, field.name) for field in fields(Claimed)))
     )
@@ -62,6 +66,13 @@ _CLAIM = _claiming(_READY)
 _LIST_READY = _READY.add_columns(Job.run_at, Job.state)
 _IS_ANOTHERS = Job.workspace_id.not_in(bindparam("excluding", expanding=True))
 _CLAIM_OF_OTHERS = _claiming(_READY.where(_IS_ANOTHERS | (Job.state == JobState.RUNNING)))
+_ALIKE = (
+    select(Job.id)
+    .where(Job.workspace_id == bindparam("workspace"), Job.lane.is_(None), Job.kind == bindparam("of_kind"))
+    .where(Job.state == JobState.WAITING, Job.failures == 0, Job.run_at <= bindparam("now"))
+    .limit(bindparam("most"))
+)
+_TAKE_ALIKE = delete(Job).where(_locked(_ALIKE)).returning(Job.payload)
 _HELD = (Job.id == bindparam("job")) & (Job.claim == bindparam("token"))
 _FINISH = delete(Job).where(_HELD)
 _CANCEL = delete(Job).where(Job.workspace_id == bindparam("workspace"), Job.key == bindparam("name"))
@@ -76,12 +87,18 @@ def _replacing(adding: postgresql.Insert | sqlite.Insert) -> Executable:
 _REPLACE = {"postgresql": _replacing(postgresql.insert(Job)), "sqlite": _replacing(sqlite.insert(Job))}
 
 
-def add(db: Session, row: Json) -> None:
-    """A job with a key replaces the job of that key, whose holder can then no longer finish it."""
+def add(db: Session, rows: Sequence[Json]) -> None:
+    """A job with a key replaces the job of that key, whose holder can then no longer finish it. Keys must differ."""
     connection = db.connection()
-    if row["key"] and row["lane"]:  # a new id, and so the last place in its lane
-        cancel(db, row["workspace_id"], row["key"])
-    connection.execute(_REPLACE[connection.dialect.name] if row["key"] else _ADD, row)
+    # In a lane it needs a new id, and so the last place.
+    if requeued := [
+        {"workspace": row["workspace_id"], "name": row["key"]} for row in rows if row["key"] and row["lane"]
+    ]:
+        connection.execute(_CANCEL, requeued)
+    if new := [row for row in rows if row["lane"] or not row["key"]]:
+        connection.execute(_ADD, new)
+    if replacing := [row for row in rows if row["key"] and not row["lane"]]:
+        connection.execute(_REPLACE[connection.dialect.name], replacing)
 
 
 def cancel(db: Session, workspace_id: str, key: str) -> None:
@@ -99,6 +116,12 @@ def claim(db: Session, queue: str, now: datetime, most: int, excluding: Collecti
     else:
         rows = db.connection().execute(_CLAIM, arguments)
     return sorted((Claimed(*row) for row in rows), key=lambda job: job.id)
+
+
+def take_alike(db: Session, job: Claimed, now: datetime, most: int) -> list[Json]:
+    """Delete more due jobs of this one's kind and workspace, for its transaction to do. Returns their payloads."""
+    arguments = {"workspace": job.workspace_id, "of_kind": job.kind, "now": now, "most": most}
+    return list(db.connection().scalars(_TAKE_ALIKE, arguments))
 
 
 def list_ready(db: Session, queue: str, now: datetime, most: int) -> list[tuple[int, datetime, JobState]]:

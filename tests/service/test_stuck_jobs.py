@@ -146,3 +146,18 @@ def test_a_command_works_after_the_server_has_closed_idle_connections(stage, tea
         assert db.scalar(text(f"SELECT pg_terminate_backend({idle}, 5000)"))
     ana.command(team, "/robot start")
     assert rounds_opened(team) == [0]
+
+
+def test_one_broken_season_holds_up_no_other_that_is_due_with_it(stage, acme, ana, monkeypatch):
+    stage.expects_errors = True
+    channels = [acme.add_channel(f"team-{number}", [ana]) for number in range(60)]
+    for channel in channels:
+        ana.command(channel, "/robot start every=17:00 reward=score policy=control")
+
+    def result(round_):
+        return broken() if round_.season.team.channel == channels[55].id else ""
+
+    monkeypatch.setattr("bot.coaching.deadlines.round_result", result)
+    stage.wait(hours=7, minutes=1)
+    assert [rounds_opened(channel) for channel in channels] == [[0] if n == 55 else [0, 1] for n in range(60)]
+    assert [channels[55].id in dm.text for dm in ana.dms] == [True]
