@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -12,8 +13,9 @@ from sqlalchemy.orm import Session
 from bot.app import Routes, Tx
 from bot.jobs.work import Work
 from bot.pools import avoid_requests
-from bot.pools.avoid_requests import WHY_REFUSED, pairs_in
+from bot.pools.avoid_requests import WHY_REFUSED, pairs_in, read_verdicts, recent_refusals
 from bot.pools.daytime import zone_of
+from bot.pools.decoys import Decoys
 from bot.pools.forming import draw_again, report_failure
 from bot.pools.periods import keeping_numbers, publish, without_leavers
 from bot.pools.queries import IS_HERE, people_to_place
@@ -28,10 +30,12 @@ if TYPE_CHECKING:
 routes = Routes()
 
 _PERIODS_FOR_VARIETY = 6
+_VERDICTS_AT_ONCE = 1000
 _NO_FIT = (
     "I found no teams that fit everything, and I don't say more than that, so that nothing can be read into it. "
     "Smaller teams, fewer people kept apart or together, or more people in the pool should help."
 )
+_LITTLE_ROOM = "Few ways to divide the pool were left, so I could use less chance than usual to hide private answers."
 
 
 @routes.job("pool.draw", queue="solve")
@@ -42,16 +46,20 @@ def draw_teams(work: Work, period_id: int) -> None:
     if not prepared:
         return
     period, wanted = prepared
-    teams, problem, read_at = None, _NO_FIT, work.runtime.clock()
+    teams, decoys, problem, read_at = None, None, _NO_FIT, work.runtime.clock()
     try:
         forced = solving.forced_pairs(wanted)
         if not forced or work.transact(lambda tx: avoid_requests.allows(tx, period.pool, forced)):
             with work.runtime.database.reading() as db:
                 past = _read_past(db, period)
-            if teams := solving.draw(wanted, past):
+                if avoid_requests.needs_decoys(db, period.pool):
+                    decoys = Decoys(read_verdicts(db, period.pool), recent_refusals(db, period.pool))
+            if teams := solving.draw(wanted, past, decoys):
                 teams = keeping_numbers(teams, past.teams[0] if past.teams else [])
     except solving.RulesClash as clash:
         problem = str(clash)
+    if decoys and teams:
+        _store_decoys(work, period, decoys, read_at)
 
     def conclude(tx: Tx) -> None:
         if (fresh := tx.get(Period, period_id)) and fresh.state == PeriodState.FORMING:
@@ -123,23 +131,36 @@ def _read_past(db: Session, period: Period) -> "PoolHistory":
     return PoolHistory(ratings, teams, picks, pairs_in(avoided), staying)
 
 
+def _store_decoys(work: Work, period: Period, decoys: Decoys, read_at: datetime) -> None:
+    """In short transactions, since a large pool has thousands."""
+
+    def tell_channel(tx: Tx) -> None:
+        if tx.first_time(f"pool:{period.id}:{period.draws}:decoys"):
+            drew = f"I've drawn teams for period {period.number} for <@{period.requested_by}>."
+            tx.post(period.pool.channel, message(f"{drew} {_LITTLE_ROOM}"))
+
+    if decoys.gave_way:  # what can't be kept deniable must not be done unseen
+        work.transact(tell_channel)
+    decided = list(decoys.decided.items())
+    for start in range(0, len(decided), _VERDICTS_AT_ONCE):
+        some = dict(decided[start : start + _VERDICTS_AT_ONCE])
+        work.transact(partial(avoid_requests.record, pool=period.pool, verdicts=some, at=read_at))
+
+
 def _accept(tx: Tx, period: Period, wanted: "DrawRequest", drawn: list[list[str]], read_at: datetime) -> None:
     pool = period.pool
     teams = without_leavers(drawn, people_to_place(tx, period))
-    if not teams or avoid_requests.breaks_a_wish(
-        tx, pool, teams
-    ):  # things changed while solving; nobody has seen these
-        draw_again(tx, period)
+    together, review = pairs_in(teams or []), settings_of(pool).review
+    if not teams or review != wanted.settings.review or avoid_requests.breaks_a_wish(tx, pool, together):
+        draw_again(tx, period)  # things changed while solving; nobody has seen these
         return
     period.draws, period.drawn_at = period.draws + 1, read_at
-    together = pairs_in(teams)
-    avoid_requests.note_seen_together(tx, pool, together)
     asked = merged(_present(wanted.settings.together, dict.fromkeys(wanted.offsets)))
     if parted := [group for group in asked if group not in wanted.together and not pairs_in([group]) <= together]:
         lines = [f"In <#{pool.channel}>, I haven't kept these together:", *(f"• {mentions(one)}" for one in parted)]
         tx.post(period.requested_by, message("\n".join(lines), note=WHY_REFUSED))
-    # Without an end to drafts, the pairs that never turn up in them would stand out.
-    if settings_of(pool).review == "yes" and period.draws <= MOST_DRAFTS:
+    # Where decoys give way, only an end to drafts keeps the pairs that never turn up in them from standing out.
+    if review == "yes" and period.draws <= MOST_DRAFTS:
         offer_draft(tx, period, teams)
     else:
         publish(tx, period, teams)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bot.pools.avoid_requests import Pair, pairs_in
+from bot.pools.decoys import Decoys
 from bot.pools.settings import PoolSettings
 from engine.matching import Infeasible, Matcher, partition, team_sizes
 
@@ -76,25 +78,31 @@ def _any_teams(wanted: DrawRequest, rng: np.random.Generator) -> Teams:
     return [[people[row] for row in np.flatnonzero(labels == team)] for team in range(len(sizes))]
 
 
-def draw(wanted: DrawRequest, past: PoolHistory) -> Teams | None:
+def draw(wanted: DrawRequest, past: PoolHistory, decoys: Decoys | None = None) -> Teams | None:
     """The teams, sorted so that their order says nothing. None if the wishes cannot be kept: why not is private."""
     people, settings = list(wanted.offsets), wanted.settings
     is_stable = settings.prefer == "stability" and bool(past.teams)
-    try:
-        teams = _replayed(wanted, past).assign(
-            np.random.default_rng(wanted.seed),
-            size=settings.size,
-            among=people,
-            objective="min" if settings.objective == "worst-pair" else "sum",
-            apart=[*wanted.apart, *_among(sorted(past.avoided), wanted.offsets)],
-            together=wanted.together,
-            previous=past.teams[0] if is_stable else (),
-            repeat_cost=-_FOR_STABILITY if is_stable else 0.0,
-            bonus=_bonus(wanted, past),
-        )
-    except Infeasible:
-        return None
-    return sorted(sorted(team) for team in teams)
+    matcher, bonus = _replayed(wanted, past), _bonus(wanted, past)
+
+    @cache
+    def solve(parted: frozenset[Pair]) -> Teams | None:
+        try:
+            teams = matcher.assign(
+                np.random.default_rng(wanted.seed),
+                size=settings.size,
+                among=people,
+                objective="min" if settings.objective == "worst-pair" else "sum",
+                apart=[*wanted.apart, *_among(sorted(parted), wanted.offsets)],
+                together=wanted.together,
+                previous=past.teams[0] if is_stable else (),
+                repeat_cost=-_FOR_STABILITY if is_stable else 0.0,
+                bonus=bonus,
+            )
+        except Infeasible:
+            return None
+        return sorted(sorted(team) for team in teams)
+
+    return decoys.draw(wanted, past, solve) if decoys else solve(frozenset(past.avoided))
 
 
 def _among(groups: Iterable[Iterable[str]], people: Mapping[str, object]) -> Teams:

@@ -198,8 +198,8 @@ def test_a_wish_made_while_teams_are_being_solved_is_kept(classroom, monkeypatch
     room, draw, wished = classroom(4, f"size=2 {QUIET}"), solving.draw, []
     stage.runs_jobs = False
 
-    def overtaken(order, past):
-        teams = draw(order, past)
+    def overtaken(*inputs):
+        teams = draw(*inputs)
         if not wished:
             wished.extend(room.workspace.people[one] for one in teams[0])
             room.survey(wished[0], avoid=wished[1:])

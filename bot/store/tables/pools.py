@@ -103,7 +103,7 @@ class Wish(Owned):
 
 
 class Verdict(Owned):
-    """Whether an organiser may put two people together. It is kept so that asking again teaches nothing."""
+    """Whether a draft or a request may put two people together. It is kept so that asking again teaches nothing."""
 
     __tablename__ = "pool_verdicts"
     __table_args__ = (UniqueConstraint("pool_id", "first", "second"),)
