@@ -7,7 +7,7 @@ import secrets
 import subprocess
 import sys
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from html import unescape
 from http.client import HTTPConnection
 from pathlib import Path
@@ -80,6 +80,12 @@ class Process:
         back = f"/slack/oauth_redirect?code={workspace.oauth_code()}&state={state}"
         if (status := self.request(back, Cookie=headers["set-cookie"].partition(";")[0])[0]) >= 400:
             raise RuntimeError(f"The installation was answered with {status}.")
+
+    def pin(self, cores: set[int]) -> None:
+        """As `taskset` or a container's `cpuset` would."""
+        for thread in Path(f"/proc/{self.child.pid}/task").iterdir():
+            with suppress(ProcessLookupError):
+                os.sched_setaffinity(int(thread.name), cores)
 
     def stop(self, seconds: float = 10) -> int:
         self.child.terminate()

@@ -1,9 +1,12 @@
 """Chat, scores and deadlines. Each function measures one set-up, and yields rows of a table."""
 
 import json
+import os
 import re
 import time
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from itertools import cycle, islice
 from pathlib import Path
@@ -16,6 +19,7 @@ from benchmarks.service.load import cpu_seconds, send
 from benchmarks.service.processes import Process
 from benchmarks.service.servers import wait_for
 from bot.app.runtime import real_time
+from bot.simulator import Channel
 from bot.store.tables.coaching import Round
 
 Row = dict[str, str]
@@ -50,8 +54,9 @@ def chat(database: str, workspaces: int, chatter: Path | None) -> Iterator[Row]:
     }
 
 
-def scores(database: str, workspaces: int, per_second: int, seconds: int) -> Iterator[Row]:
+def scores(database: str, workspaces: int, per_second: int, seconds: int, pinned: bool) -> Iterator[Row]:
     with company(database, workspaces) as firm:
+        _place([firm.server], pinned)
         bare, cpu_ms = firm.bare_app(), []
         for teams in (1000, 10_000):
             fresh = len(firm.teams)
@@ -81,8 +86,49 @@ def scores(database: str, workspaces: int, per_second: int, seconds: int) -> Ite
             }
 
 
-def deadlines(database: str, workspaces: int, teams: int) -> Iterator[Row]:
+def replicas(database: str, workspaces: int) -> Iterator[Row]:
+    with company(database, workspaces) as firm:
+        firm.grow(1000)
+        teams, rates = cycle(firm.teams), defaultdict(list)
+        for _ in range(3):
+            for count in (1, 2):
+                servers = [firm.server, *(firm.deployment.serve() if count > 1 else ())]
+                firm.slack.connect_http(*(server.events_url for server in servers))
+                _burst(firm, servers, islice(teams, 40))  # warms them up
+                for pinned in (False, True):
+                    _place(servers, pinned)
+                    rates[count, pinned].append(_burst(firm, servers, islice(teams, 400)))
+                for server in servers[1:]:
+                    server.stop()
+    for (count, pinned), turns in rates.items():
+        yield {
+            "Processes": str(count),
+            "Each kept to one core": "yes" if pinned else "no",
+            "Scores/s, with their posts (range)": f"{median(turns):.0f} ({min(turns):.0f} to {max(turns):.0f})",
+        }
+
+
+def _burst(firm: Company, servers: list[Process], teams: Iterable[Channel]) -> float:
+    events, rounds = [firm.said(team, "score: 5") for team in teams], firm.rounds_opened()
+    secret, started, count = firm.slack.signing_secret, time.monotonic(), len(servers)
+    with ThreadPoolExecutor() as senders:
+        list(senders.map(lambda turn: send(servers[turn], secret, events[turn::count]), range(count)))
+    firm.deployment.settle()
+    seconds = time.monotonic() - started
+    firm.slack.flush()
+    _require(firm.rounds_opened() - rounds == len(events), "not every acknowledged score ended a round")
+    return len(events) / seconds
+
+
+def _place(servers: list[Process], pinned: bool) -> None:
+    cores = os.sched_getaffinity(0)
+    for server, core in zip(servers, cycle(cores)):
+        server.pin({core} if pinned else cores)
+
+
+def deadlines(database: str, workspaces: int, teams: int, pinned: bool) -> Iterator[Row]:
     with company(database, workspaces, every="1d", oauth=True) as firm:
+        _place([firm.server], pinned)
         firm.grow(teams)
         person = firm.slack.add_workspace("quiet").add_person()
         firm.server.install(person.workspace)

@@ -20,7 +20,7 @@ from bot.store.tables.coaching import Round, Score, Season, SeasonState, Team
 routes = Routes()
 
 SILENT_ROUNDS = 3
-_AT_ONCE = 25  # about a tenth of a second under the lock
+_AT_ONCE = 15  # more would save little time, and cost memory on every thread
 _WHOLE_SEASONS = (
     select(Season)
     .where(Season.id.in_(bindparam("seasons", expanding=True)))

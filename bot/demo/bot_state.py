@@ -1,14 +1,13 @@
-"""The demo's only reads of the bot's database, for what a simulation needs and Slack doesn't show."""
+"""What simulated members need to know and Slack doesn't show, read from the bot's database."""
 
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from bot.demo.stage import Stage
-from bot.store.tables.coaching import Season
-from bot.store.tables.core import Job
-from bot.store.tables.game import Game
+from bot.store.tables.coaching import Season, SeasonState
+from bot.store.tables.game import Game, GameState
 
 
 @dataclass(frozen=True)
@@ -28,11 +27,6 @@ class OpenClue:
     words: list[str]
 
 
-def next_job_at(stage: Stage) -> datetime | None:
-    with stage.runtime.database.reading() as db:
-        return db.scalar(select(func.min(Job.run_at)).where(Job.run_at > stage.clock.now))
-
-
 def open_rounds(stage: Stage) -> dict[str, OpenRound]:
     """The round of each running season, by its channel's id."""
     with stage.runtime.database.reading() as db:
@@ -44,7 +38,7 @@ def open_rounds(stage: Stage) -> dict[str, OpenRound]:
                 is_game=season.playing,
                 follows_a_score=any(earlier.score is not None for earlier in season.rounds[:-1]),
             )
-            for season in db.scalars(select(Season).where(Season.state == "running").order_by(Season.id))
+            for season in db.scalars(select(Season).where(Season.state == SeasonState.RUNNING).order_by(Season.id))
         }
 
 
@@ -53,5 +47,5 @@ def open_clues(stage: Stage) -> dict[str, OpenClue]:
     with stage.runtime.database.reading() as db:
         return {
             game.place: OpenClue(game.id, len(game.turns), game.clues[len(game.turns)][1], game.words)
-            for game in db.scalars(select(Game).where(Game.state == "open").order_by(Game.id))
+            for game in db.scalars(select(Game).where(Game.state == GameState.OPEN).order_by(Game.id))
         }

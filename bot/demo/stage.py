@@ -63,10 +63,14 @@ class Stage:
         """Let time pass, as in `wait(days=7)`, with each deadline on the way met at its own time."""
         until = self.clock.now + timedelta(**duration)
         self.settle()
-        while (due := self._next_due()) and due <= until:
+        while (due := self.next_due()) and due <= until:
             self.clock.now = max(due, self.clock.now + _TICK)
             self.settle()
         self.clock.now = max(until, self.clock.now)
+
+    def next_due(self) -> datetime | None:
+        with self.runtime.database.reading() as db:
+            return db.scalar(select(func.min(Job.run_at)).where(Job.run_at > self.clock.now))
 
     def close(self) -> None:
         self.runtime.database.close()
@@ -75,10 +79,6 @@ class Stage:
         self.runtime = build_runtime(self.settings, self.clock)
         self.runtime.rng = self.rng
         self._web = wsgi_app(build_app(self.runtime), takes_events=True)
-
-    def _next_due(self) -> datetime | None:
-        with self.runtime.database.reading() as db:
-            return db.scalar(select(func.min(Job.run_at)).where(Job.run_at > self.clock.now))
 
     def _respond(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         self.clock.now += _TICK

@@ -24,8 +24,8 @@ class Leases:
     """The jobs of one queue that this process holds: never more than it can start, and shared among workspaces.
 
     A workspace gets another thread only while it has fewer than are free. So one that is slow or busy takes half, a
-    second takes half of the rest, and some are left for the others. And a workspace that has not been served lately
-    goes ahead of a backlog.
+    second takes half of the rest, and some are left for the others. And a workspace goes ahead of a backlog, unless
+    it has been served lately and has had work waiting ever since.
     """
 
     def __init__(self, runtime: Runtime, queue: str) -> None:
@@ -68,6 +68,8 @@ class Leases:
             shares.update(job.workspace_id for job in claimed)
             if not claimed:
                 self._no_newcomers_until = time.monotonic() + _LOOK_PAST_SECONDS
+                waiting = jobs.workspaces_waiting(db, queue, now)
+                self._served = deque((one for one in self._served if one in waiting), self._served.maxlen)
         while len(claimed) < most and (free := THREADS[queue] - shares.total()):
             at_limit = [workspace for workspace, share in shares.items() if share >= free]
             if at_limit and time.monotonic() < self._no_others_until:

@@ -66,12 +66,14 @@ Faults take `times=1`, `skip=`, or `rate=` with `seed=`; and `channel=`, `worksp
     held = slack.faults.hold("chat.postMessage"); held.wait(); held.release(); slack.faults.clear()
 
 Reading. Messages and views have `str()` (all a reader sees), `in`, `.buttons`, `.blocks` and the raw `.data`;
-messages also `.text` (top-level), `.ts` and `.metadata`.
+messages also `.text` (top-level), `.ts`, `.metadata`, `.author`, `.channel`, `.thread_ts` and `.is_reply`. What was
+entered is in `.values`. A channel has `.name`, `.archived`, `.is_private` and `.is_direct`; `acme.bot` is the bot.
 
     assert "Round 1" in team.posts[-1].text           # the bot's; team.messages has everybody's
     ana.ephemerals, ana.dms, ana.modal, ana.home, ana.channels, team.members, acme.channels, acme.group_dms
-    slack.files[-1].content, slack.calls_to("chat.update")[0].args, slack.calls, slack.events
-    slack.shown, ana.seen                             # every `Output` there ever was: .text, .data, .from_app
+    slack.files[-1].content                           # also .id and .name
+    slack.calls_to("chat.update")[0].args, slack.calls, slack.events
+    slack.shown, ana.seen                             # every `Output`: .text, .data, .from_app, .channel, .person
     slack.transcript(), slack.readable(message), slack.on_output(lambda new: print(slack.describe(new)))
     slack.wait_until(lambda: ana.modal, timeout=5)
     assert slack.violations == []                     # bad blocks, missing scopes, unknown methods, early retries

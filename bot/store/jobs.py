@@ -37,10 +37,12 @@ _HAS_EARLIER = exists().where(
     _earlier.id < Job.id,
     _earlier.state != JobState.FAILED,
 )
+_IS_DUE = (Job.queue == bindparam("of_queue")) & (Job.run_at <= bindparam("now"))
+_WAITING = select(Job.workspace_id).where(_IS_DUE).distinct()
 _READY = (
     select(Job.id)
-    .where(Job.queue == bindparam("of_queue"), Job.run_at <= bindparam("now"))
-    .where(Job.lane.is_(None) | ~_HAS_EARLIER)  # the OR also keeps PostgreSQL from joining the whole table
+    .where(_IS_DUE)
+    .where(Job.lane.is_(None) | ~_HAS_EARLIER)  # with the OR, PostgreSQL claims from a new backlog 30% sooner
     .order_by(Job.run_at)
     .limit(bindparam("most"))
 )
@@ -128,6 +130,10 @@ def list_ready(db: Session, queue: str, now: datetime, most: int) -> list[tuple[
     """The id, due time and state of each job that `claim` would find."""
     rows = db.connection().execute(_LIST_READY, {"of_queue": queue, "now": now, "most": most})
     return [(row.id, row.run_at, row.state) for row in rows]
+
+
+def workspaces_waiting(db: Session, queue: str, now: datetime) -> set[str]:
+    return set(db.connection().scalars(_WAITING, {"of_queue": queue, "now": now}))
 
 
 def renew(db: Session, held: Collection[Claimed], now: datetime) -> None:

@@ -63,6 +63,19 @@ def test_a_quiet_workspace_goes_ahead_of_many_workspaces_backlog(stage, add_jobs
     assert served_in_turn(Leases(stage.runtime, "default")).index("quiet") == 20
 
 
+def test_a_quiet_workspace_goes_ahead_each_time(stage, add_jobs, finishing):
+    add_jobs("busy", 50)
+    leases, order = Leases(stage.runtime, "default"), []
+    for _ in range(3):
+        for _ in range(2):
+            leases.run(*leases.claim(1))
+        add_jobs("quiet", 1)
+        (job,) = leases.claim(1)
+        leases.run(job)
+        order.append(job.workspace_id)
+    assert order == ["quiet"] * 3
+
+
 def test_a_dead_processs_job_goes_ahead_of_the_backlog_that_grew_meanwhile(stage, clock, add_jobs):
     add_jobs("A", 1)
     (abandoned,) = Leases(stage.runtime, "default").claim(1)

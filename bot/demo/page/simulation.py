@@ -7,7 +7,6 @@ from datetime import datetime
 from pathlib import Path
 from random import Random
 
-from bot.demo.bot_state import next_job_at
 from bot.demo.page.members import Members
 from bot.demo.stage import ManualClock, Stage
 from bot.simulator import Channel, LocalSlack, Person
@@ -47,7 +46,7 @@ class Simulation:
     def settle(self, viewer: Person) -> datetime | None:
         """Let the bot and the other members respond, and return when either next has something to do."""
         self.stage.settle()
-        times = [self.members.act(apart_from=viewer) if self.others_answer else None, next_job_at(self.stage)]
+        times = [self.members.act(apart_from=viewer) if self.others_answer else None, self.stage.next_due()]
         return min(filter(None, times), default=None)
 
     def run_until(self, viewer: Person, is_done: Callable[[], object]) -> None:
