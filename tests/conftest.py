@@ -30,7 +30,7 @@ def pytest_collection_finish():
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "empty_database_url" in item.fixturenames:
+        if {"empty_database_url", "broker_url"} & set(item.fixturenames):
             item.add_marker("database")
 
 

@@ -57,6 +57,12 @@ def deadlines(
 
 
 @app.command()
+def longest(database: Only = None) -> None:
+    """The longest season with the most dimensions, at its end with every core kept busy."""
+    _compare(speed.longest, database, 1)
+
+
+@app.command()
 def faults(events: Annotated[int, typer.Option(min=1000)] = 10_000, seed: int = 1) -> None:
     """Three replicas and a worker, with everything going wrong. Exits with 1 if anything is lost or doubled."""
     from benchmarks.service.faults import run

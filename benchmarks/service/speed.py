@@ -3,10 +3,13 @@
 import json
 import os
 import re
+import subprocess
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from datetime import timedelta
 from itertools import cycle, islice
 from pathlib import Path
@@ -19,8 +22,12 @@ from benchmarks.service.load import cpu_seconds, send
 from benchmarks.service.processes import Process
 from benchmarks.service.servers import wait_for
 from bot.app.runtime import real_time
+from bot.coaching.dimension_edits import MOST_DIMENSIONS, MOST_VALUES
+from bot.coaching.dimensions import Dimension, Value, store_dimensions
+from bot.coaching.settings import MOST_ROUNDS
 from bot.simulator import Channel
 from bot.store.tables.coaching import Round
+from bot.store.tables.core import Workspace
 
 Row = dict[str, str]
 
@@ -169,6 +176,28 @@ def deadlines(database: str, workspaces: int, teams: int, pinned: bool) -> Itera
             "Catch-up after a restart": f"{time.monotonic() - started:.0f} s",
             "Peak memory": f"{max(peak, _peak_megabytes(restarted)):.0f} MB",
         }
+
+
+def longest(database: str, workspaces: int) -> Iterator[Row]:
+    with company(database, workspaces) as firm, ExitStack() as spinners:
+        person = firm.workspaces[0].add_person()
+        team, acks = person.workspace.add_channel("longest", [person]), []
+        values = tuple(Value(f"v{n}", f"Value {n}", "Try it.") for n in range(MOST_VALUES))
+        dimensions = [Dimension(f"d{n}", f"Dimension {n}", "ongoing", values) for n in range(MOST_DIMENSIONS)]
+        with firm.deployment.database.writing() as db:
+            store_dimensions(db.get_one(Workspace, person.workspace.id), dimensions)
+        person.command(team, f"/robot start rounds={MOST_ROUNDS}")
+        for left in range(MOST_ROUNDS, -1, -1):
+            for _ in os.sched_getaffinity(0) if left == 19 else ():
+                spinner = spinners.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
+                spinners.callback(spinner.kill)
+            event = firm.said(team, f"score: {firm.random.randint(1, 12)}")
+            acks.append(send(firm.server, firm.slack.signing_secret, [event]).median_ms)
+            if left % 2:  # every other score comes while the last is still being decided
+                firm.deployment.settle()
+        firm.deployment.settle()
+        _require(firm.server.metric("robot_jobs_failed") == 0 and len(team.posts) > MOST_ROUNDS, "posts are missing")
+    yield {"Ack in the last 20 rounds: median, slowest": f"{median(acks[-20:]):.0f}, {max(acks[-20:]):.0f} ms"}
 
 
 def _posts(firm: Company) -> int:

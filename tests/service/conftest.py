@@ -28,7 +28,8 @@ def postgresql():
         pytest.skip("replicas need PostgreSQL: set TEST_DATABASE_URL")
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def broker_url():
+    """The tests that start a Redis of their own ask for this too, so that `make test` needs no server."""
     pytest.importorskip("celery", reason="the extra `celery` is not installed")
     return os.environ.get("TEST_BROKER_URL") or pytest.skip("a worker needs Redis: set TEST_BROKER_URL")

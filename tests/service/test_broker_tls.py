@@ -39,7 +39,7 @@ def write_certificate(folder):
 
 
 @pytest.fixture(scope="module")
-def tls(tmp_path_factory):
+def tls(tmp_path_factory, broker_url):
     def listens():
         with socket.socket() as client:
             return client.connect_ex(("127.0.0.1", port)) == 0

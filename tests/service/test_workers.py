@@ -36,7 +36,7 @@ if __name__ == "__main__":
 
 
 @pytest.fixture
-def redis(live):
+def redis(live, broker_url):
     if not shutil.which("redis-server"):
         pytest.skip("redis-server is not installed")
     with Redis() as redis:
