@@ -26,6 +26,8 @@ _PER_SECOND = 50  # at most: a slower machine is given longer
 _RETRY_AFTER_SECONDS = (1, 8, 20)  # Slack's own retries take six minutes
 _TAKEOVER_SECONDS = 30
 _DOWNTIME_SECONDS = 5
+# A method's rate limit is learnt by each process for itself, and a call may already be on its way.
+_EARLY_READS = ("conversations.history: called", "conversations.replies: called")
 
 
 class Traffic:
@@ -187,7 +189,7 @@ def run(events: int, seed: int) -> tuple[dict[str, object], list[str]]:
         problems = _settle_and_audit(deployment, teams)
         if max(mishaps.takeovers) > _TAKEOVER_SECONDS:
             problems.append(f"a dead process's jobs waited {max(mishaps.takeovers):.0f} s")
-        problems += [one for one in slack.violations if not one.startswith("conversations.history: called")]
+        problems += [one for one in slack.violations if not one.startswith(_EARLY_READS)]
         struck = Counter(call.fault for call in slack.calls)
         problems += [
             f"no {kind} happened" for kind in ("rate_limit", "server_error", "lost_reply", "hold") if not struck[kind]

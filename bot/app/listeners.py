@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from slack_bolt import Ack, App, BoltContext, BoltResponse
+from slack_bolt import Ack, App, BoltContext, BoltRequest, BoltResponse
+from slack_bolt.middleware import Middleware
 
 from bot.app.commands import run_command
 from bot.app.messages import read_message
@@ -31,27 +32,39 @@ _PRIVATELY = {"replace_original": False, "response_type": "ephemeral"}
 _NO_MODAL = "Slack didn't let me open the form in time. Please try again, or type the setting as `key=value`."
 
 
+class MessageListener(Middleware):
+    """A middleware: nearly all traffic is messages, and Bolt's matching of listeners costs more than reading one."""
+
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+
+    def process(
+        self,
+        *,
+        req: BoltRequest,
+        resp: BoltResponse,
+        next: Callable[[], BoltResponse],  # noqa: A002
+    ) -> BoltResponse:
+        event, installation = req.body.get("event"), req.context.get("installation")
+        if event:
+            self._runtime.last_event_at = self._runtime.clock()
+        if not (installation and event and event["type"] == "message"):
+            return next()
+        if msg := read_message(installation, event):
+            self._runtime.dispatch(installation, msg)  # an exception withholds the acknowledgement
+        return BoltResponse(status=200)
+
+
 class Listeners:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
 
     def attach(self, app: App) -> None:
-        app.use(self.on_message)
+        app.use(MessageListener(self._runtime))
         app.event(_ANY)(self.on_event)  # every event needs a listener, or Slack sends it again
         app.command(_ANY)(self.on_command)
         app.action(_ANY)(self.on_action)
         app.view(_ANY)(self.on_form)
-
-    def on_message(self, body: Json, context: BoltContext, next_: Callable[[], BoltResponse]) -> BoltResponse:
-        """A middleware: nearly all traffic is messages, and Bolt's matching of listeners costs more than reading it."""
-        event, installation = body.get("event"), context.get("installation")
-        if event:
-            self._runtime.last_event_at = self._runtime.clock()
-        if not (installation and event and event["type"] == "message"):
-            return next_()
-        if msg := read_message(installation, event):
-            self._runtime.dispatch(installation, msg)  # an exception withholds the acknowledgement
-        return BoltResponse(status=200)
 
     def on_event(self, body: Json, event: Json, context: BoltContext) -> None:
         """An exception here withholds the acknowledgement, so that Slack tries again."""

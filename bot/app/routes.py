@@ -5,17 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sqlalchemy.orm import Session
-
 from bot.app.messages import IncomingMessage
 from bot.app.permissions import ADMINS, Role, RoleLimit, require
 from bot.app.request import Request, Viewer
 from bot.app.transaction import Tx
 from bot.slack.blocks import Reply
+from bot.store.database import Database
 from bot.store.tables.base import Json
 
 Handler = Callable[[Tx, Request], Reply]
-Filter = Callable[[IncomingMessage, Session], list[str] | None]
+Filter = Callable[[IncomingMessage, Database], list[str] | None]
 Reader = Callable[[Tx, IncomingMessage], None]
 Listener = Callable[[Tx, Json], None]
 _Function = TypeVar("_Function", bound=Callable[..., Any])

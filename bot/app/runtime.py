@@ -54,8 +54,7 @@ class Runtime:
 
     def wanted_parts(self, msg: IncomingMessage) -> list[tuple[Reader, IncomingMessage]]:
         """Each reader that wants the message, with the lines that it wants."""
-        with self.database.reading() as db:
-            picked = [(read, wanted(msg, db)) for wanted, read in self.routes.readers]
+        picked = [(read, wanted(msg, self.database)) for wanted, read in self.routes.readers]
         return [(read, replace(msg, lines=lines)) for read, lines in picked if lines is not None]
 
     def dispatch(self, installation: Installation, msg: IncomingMessage) -> None:

@@ -1,6 +1,6 @@
 """Scheduled rounds end when they are due, even if the bot only learns so later."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import aliased, joinedload
@@ -90,7 +90,7 @@ def _has_gone_silent(season: Season) -> bool:
 def undo_needless_pause(tx: Tx, season: Season) -> None:
     """After a late score. Only a pause for silence leaves a round that was already due."""
     due = season.current.due_at
-    is_for_silence = season.state == SeasonState.PAUSED and due and due.timestamp() <= last_change(season)
+    is_for_silence = season.state == SeasonState.PAUSED and due and due.timestamp() <= last_change(season.earlier_rules)
     if is_for_silence and not _has_gone_silent(season):
         season.state = SeasonState.RUNNING
         tx.post(season.team.channel, message("So it wasn't quiet after all, and I'm carrying on."))
@@ -123,13 +123,13 @@ def catch_up_on_seasons(tx: Tx, back: BackOnline) -> None:
         was_running |= (last.closed_at >= back.since) | (
             (Season.state == SeasonState.PAUSED) & last.closed_at.is_(None)
         )
-    rows = select(Team.channel, floor, first_start, last.due_at, last_score, Season).join_from(Season, Team)
-    rows = rows.join(last, (last.season_id == Season.id) & (last.number == last_number))
+    rows = select(Team.channel, floor, first_start, last.due_at, last_score, Season.state, Season.earlier_rules)
+    rows = rows.join_from(Season, Team).join(last, (last.season_id == Season.id) & (last.number == last_number))
     gaps = {}
-    for channel, floor_at, started_at, due_at, ts, season in tx.db.execute(
+    for channel, floor_at, started_at, due_at, ts, state, earlier_rules in tx.db.execute(
         rows.where(Season.workspace_id == tx.workspace.id, was_running).order_by(Season.id)
     ):
         since = max(back.since or floor_at, started_at)
-        if season.state != SeasonState.PAUSED or datetime.fromtimestamp(last_change(season), UTC) >= since:
+        if state != SeasonState.PAUSED or last_change(earlier_rules) >= since.timestamp():
             gaps[channel] = Gap(since, floor_at, due_at, ts if tx.now - since > SLACK_RETRIES else None)
     catch_up(tx, gaps)

@@ -3,7 +3,6 @@
 from datetime import timedelta
 
 from sqlalchemy import bindparam, select
-from sqlalchemy.orm import Session
 
 from bot.app import Request, Role, Routes, Tx
 from bot.app.messages import IncomingMessage
@@ -19,6 +18,7 @@ from bot.coaching.timeline import rules_at, season_at
 from bot.errors import Refusal
 from bot.slack.blocks import message
 from bot.slack.text import escape, time_of, when
+from bot.store.database import Database
 from bot.store.tables.coaching import Round, Score, Season, Team
 from bot.store.tables.core import Workspace
 
@@ -33,21 +33,21 @@ _TEMPLATES = (
 _OF_MESSAGE = select(Score).where(Score.team_id == bindparam("team"), Score.ts == bindparam("ts"))
 
 
-def _score_lines(msg: IncomingMessage, db: Session) -> list[str] | None:
+def _score_lines(msg: IncomingMessage, database: Database) -> list[str] | None:
     if msg.is_direct or msg.lines == msg.earlier_lines != []:  # the same text again is a link preview
         return None
     if not msg.is_edit and not may_hold_a_score(msg.lines):
         return None
-    if len(msg.lines) == 1 and looks_like_a_score(msg.lines, None):  # the usual score needs no look at the template
-        return msg.lines
-    row = db.connection().execute(_TEMPLATES, {"workspace": msg.workspace_id, "channel": msg.channel}).first()
+    if len(msg.lines) == 1 and "score" in msg.lines[0].lower() and looks_like_a_score(msg.lines, None):
+        return msg.lines  # the usual score needs no look at the template
+    row = database.first_row(_TEMPLATES, workspace=msg.workspace_id, channel=msg.channel)
     if row is None:
         return None
     templates = {(row[2] | row[1]).get("template"), None}  # it may have been sent before the template was set
     if lines := score_lines(msg.lines, templates):
         return lines
     if msg.is_edit and (
-        score_lines(msg.earlier_lines, templates) or db.scalar(_OF_MESSAGE, {"team": row[0], "ts": msg.ts})
+        score_lines(msg.earlier_lines, templates) or database.first_row(_OF_MESSAGE, team=row[0], ts=msg.ts)
     ):
         return []
     return None

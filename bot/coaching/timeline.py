@@ -6,6 +6,7 @@ from enum import StrEnum, auto
 
 from bot.app import Tx
 from bot.coaching.settings import TeamSettings, settings_of
+from bot.store.tables.base import Json
 from bot.store.tables.coaching import Round, Season, SeasonState
 
 _KEYS = ("template", "scorers", "apps", "range")
@@ -49,8 +50,8 @@ def remember_rules(tx: Tx, season: Season, until: datetime | None = None) -> Non
     season.earlier_rules = [*kept, entry | {"until": moment}][-_MOST_KEPT:]
 
 
-def last_change(season: Season) -> float:
-    return float(season.earlier_rules[-1]["until"]) if season.earlier_rules else 0.0
+def last_change(earlier_rules: list[Json] | None) -> float:
+    return float(earlier_rules[-1]["until"]) if earlier_rules else 0.0
 
 
 def season_at(tx: Tx, latest: Season, moment: datetime) -> Season | None:

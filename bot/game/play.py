@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session
 
 from bot.app import Routes, Tx
 from bot.app.messages import IncomingMessage
@@ -18,6 +17,7 @@ from bot.jobs.catch_up import Gap, catch_up, waits_for_catch_up
 from bot.jobs.work import RetryLater
 from bot.slack.blocks import message
 from bot.slack.text import count, escape, listed, time_of, when
+from bot.store.database import Database
 from bot.store.tables.coaching import Round
 from bot.store.tables.game import Game, GameState
 
@@ -107,7 +107,7 @@ def _clue_ref(game: Game) -> str:
     return f"clue:{game.id}:{len(game.turns)}"
 
 
-def _answer_lines(msg: IncomingMessage, db: Session) -> list[str] | None:
+def _answer_lines(msg: IncomingMessage, database: Database) -> list[str] | None:
     text = submitted_text(msg.lines) if msg.user and msg.lines != msg.earlier_lines else None
     return None if text is None else f"!submit {text}".splitlines()
 

@@ -1,16 +1,20 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
+import math
 import sqlite3
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
+from sqlalchemy import URL, Connection, Engine, Executable, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, DBAPIError, InvalidatePoolError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.orm import Session
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from bot.errors import Refusal
 
@@ -30,6 +34,7 @@ _POSTGRES_TIMEOUTS = {
     "keepalives_count": 3,
     "tcp_user_timeout": 10_000,
 }
+_IDLE_SECONDS = 0.1
 _SERVICE_SETTINGS = (
     # A frozen replica must let go of its workspace's lock, and meanwhile the others' threads must not pile up on it.
     "SET lock_timeout = '5s'",
@@ -70,6 +75,11 @@ class Database:
         with Session(self._reader) as session:
             yield session
 
+    def first_row(self, query: Executable, **arguments: object) -> Sequence[Any] | None:
+        """Like `reading`, without the cost of a session: for what every chat message may need."""
+        with self._reader.connect() as connection:
+            return connection.execute(query, arguments).first()
+
     def begin(self, connection: Connection, *, durable: bool = True) -> None:
         connection.begin()
         if self.is_sqlite:
@@ -100,12 +110,14 @@ class Database:
             hide_parameters=True,  # they would put ratings into error messages
             connect_args={"timeout": 30} if self.is_sqlite else timeouts,
             pool_use_lifo=True,
-            pool_pre_ping=not self.is_sqlite,  # servers and firewalls close idle connections
             **options,
         )
         if self.is_sqlite:
             event.listen(engine, "do_connect", _create_privately)
             event.listen(engine, "connect", _configure_sqlite)
+        else:
+            event.listen(engine, "checkin", _note_last_use)
+            event.listen(engine, "checkout", partial(_ping_if_idle, engine))
         return engine
 
 
@@ -141,6 +153,19 @@ def _teach_sqlite_planner(connection: Connection) -> None:
         "INSERT INTO sqlite_stat1 SELECT tbl_name, name, '1000000 100000 3 1 1' FROM sqlite_master AS found "
         "WHERE type = 'index' AND (SELECT name FROM pragma_index_info(found.name) WHERE seqno = 0) = 'workspace_id'"
     )
+
+
+def _note_last_use(_connection: object, record: ConnectionPoolEntry) -> None:
+    record.info["used_at"] = time.monotonic()
+
+
+def _ping_if_idle(engine: Engine, connection: Any, record: ConnectionPoolEntry, _proxy: object) -> None:
+    """Servers and firewalls close idle connections. `pool_pre_ping` would double the round trips of a chat message."""
+    if time.monotonic() - record.info.get("used_at", math.inf) > _IDLE_SECONDS:
+        try:
+            engine.dialect.do_ping(connection)
+        except engine.dialect.loaded_dbapi.Error:
+            raise InvalidatePoolError from None  # the pool connects again, and drops the others that are as old
 
 
 def _configure_postgres(connection: Any, _record: object) -> None:

@@ -144,6 +144,7 @@ def test_a_command_works_after_the_server_has_closed_idle_connections(stage, tea
         idle = db.scalar(text("SELECT pg_backend_pid()"))
     with database.reading() as db:
         assert db.scalar(text(f"SELECT pg_terminate_backend({idle}, 5000)"))
+        db.execute(text("SELECT pg_sleep(0.2)"))
     ana.command(team, "/robot start")
     assert rounds_opened(team) == [0]
 
