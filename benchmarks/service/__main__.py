@@ -14,7 +14,6 @@ app = typer.Typer(help=__doc__, no_args_is_help=True, add_completion=False, pret
 
 Only = Annotated[Literal["sqlite", "postgresql"] | None, typer.Option(help="Only this database.")]
 Workspaces = Annotated[int | None, typer.Option(min=1, max=1000, show_default="1, then 100")]
-Pinned = Annotated[bool, typer.Option(help="Keep the bot's process to one core.")]
 
 
 @app.command()
@@ -28,15 +27,9 @@ def chat(
 
 
 @app.command()
-def scores(
-    per_second: int = 100,
-    seconds: int = 10,
-    database: Only = None,
-    workspaces: Workspaces = None,
-    pinned: Pinned = False,
-) -> None:
+def scores(per_second: int = 100, seconds: int = 10, database: Only = None, workspaces: Workspaces = None) -> None:
     """Round-ending scores at a steady rate, among 1,000 and 10,000 teams."""
-    _compare(partial(speed.scores, per_second=per_second, seconds=seconds, pinned=pinned), database, workspaces)
+    _compare(partial(speed.scores, per_second=per_second, seconds=seconds), database, workspaces)
 
 
 @app.command()
@@ -47,13 +40,10 @@ def replicas(workspaces: Workspaces = None) -> None:
 
 @app.command()
 def deadlines(
-    teams: Annotated[int, typer.Option(min=500)] = 10_000,
-    database: Only = None,
-    workspaces: Workspaces = None,
-    pinned: Pinned = False,
+    teams: Annotated[int, typer.Option(min=500)] = 10_000, database: Only = None, workspaces: Workspaces = None
 ) -> None:
     """Every team due at the same instant; then a restart; and the memory of both."""
-    _compare(partial(speed.deadlines, teams=teams, pinned=pinned), database, workspaces)
+    _compare(partial(speed.deadlines, teams=teams), database, workspaces)
 
 
 @app.command()

@@ -61,9 +61,8 @@ def chat(database: str, workspaces: int, chatter: Path | None) -> Iterator[Row]:
     }
 
 
-def scores(database: str, workspaces: int, per_second: int, seconds: int, pinned: bool) -> Iterator[Row]:
+def scores(database: str, workspaces: int, per_second: int, seconds: int) -> Iterator[Row]:
     with company(database, workspaces) as firm:
-        _place([firm.server], pinned)
         bare, cpu_ms = firm.bare_app(), []
         for teams in (1000, 10_000):
             fresh = len(firm.teams)
@@ -133,9 +132,8 @@ def _place(servers: list[Process], pinned: bool) -> None:
         server.pin({core} if pinned else cores)
 
 
-def deadlines(database: str, workspaces: int, teams: int, pinned: bool) -> Iterator[Row]:
+def deadlines(database: str, workspaces: int, teams: int) -> Iterator[Row]:
     with company(database, workspaces, every="1d", oauth=True) as firm:
-        _place([firm.server], pinned)
         firm.grow(teams)
         person = firm.slack.add_workspace("quiet").add_person()
         firm.server.install(person.workspace)

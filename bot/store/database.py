@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from sqlalchemy.orm import Session
 from sqlalchemy.pool import ConnectionPoolEntry
 
 from bot.errors import Refusal
+from bot.store.turnstile import Turnstile
 
 _DRIVERS = {
     "sqlite": "sqlite",
@@ -35,6 +36,7 @@ _POSTGRES_TIMEOUTS = {
     "tcp_user_timeout": 10_000,
 }
 _IDLE_SECONDS = 0.1
+_USUAL_TRANSACTION_SECONDS = 0.012
 _SERVICE_SETTINGS = (
     # A frozen replica must let go of its workspace's lock, and meanwhile the others' threads must not pile up on it.
     "SET lock_timeout = '5s'",
@@ -50,7 +52,9 @@ class Database:
         self.url = _parse_url(url)
         self.is_sqlite = self.url.drivername == "sqlite"
         # SQLite has one writer, and its own waiting is by polling: queueing here is quicker and fairer.
-        self._writer: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
+        self._writer = threading.Lock()
+        # On PostgreSQL, threads that interleave their statements spend a quarter of the time passing the GIL around.
+        self._turnstile = Turnstile(_USUAL_TRANSACTION_SECONDS)
         self.engine = self._engine(pool_size=16, max_overflow=0)
         # Its own pool, so that chat and health checks never queue behind writers; and no BEGIN or ROLLBACK to wait for.
         self._reader = self._engine(pool_size=8, max_overflow=0, isolation_level="AUTOCOMMIT")
@@ -62,7 +66,7 @@ class Database:
         Unless `durable`, SQLite's one writer does not wait for the disk. A power cut, though no crash of the process,
         may then undo the transaction, until a durable one follows. That suits work that would simply be done again.
         """
-        with self._writer, self.engine.connect() as connection:
+        with self._writer if self.is_sqlite else self._turnstile.turn(), self.engine.connect() as connection:
             self.begin(connection, durable=durable)
             with Session(connection, expire_on_commit=False) as session:
                 yield session
