@@ -28,7 +28,7 @@ def protect_from_starter(tx: Tx, channel: str, user: str, options: Json) -> None
         found = [*(key for key in _WHO_SCORES if key in team.settings), *standing_rules(team)]
         team.protected = dict.fromkeys(found, keeper) | (team.protected or {})
         if last and any(options[key] != team.settings.get(key) for key in _WHO_SCORES if key in options):
-            refusal = "Sorry, only the team's last steerer or an admin can change who posts scores. Start without that."
+            refusal = "Sorry, only an admin or whoever ran the last season can set who scores. Start without that."
             require(tx, user, [Only((), refusal)])
     require_unprotected(tx, team, user, [key for key in options if options[key] != team.settings.get(key)])
 

@@ -54,9 +54,10 @@ def pause_if_abandoned(tx: Tx, pool: Pool) -> bool:
         is_stuck = settings.review == "yes" or tx.user(pool.organiser).is_guest
         if not is_stuck and not _is_quiet(tx, pool, QUIET_PERIODS_WITHOUT_ORGANISER):
             return False
-        why, who = "This pool no longer has an organiser", "Any of you can take it over and"
+        why, who = "There's no organiser any more", "Any of you can take over and"
     set_state(tx, pool, PoolState.PAUSED)
-    text = f"{why}, so I've paused it. The present teams go on. {who} carry on within {KEPT_AFTER_LEAVING.days} days."
+    text = f"{why}, so I've paused this pool. The present teams go on. "
+    text += f"{who} carry on within {KEPT_AFTER_LEAVING.days} days."
     tx.post(pool.channel, message(text, command_button("Carry on", "pool start")))
     return True
 
