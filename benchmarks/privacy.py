@@ -22,9 +22,10 @@ from scipy.stats import binomtest
 from bot.demo.stage import ManualClock, Stage
 from bot.pools.avoid_requests import DECOY_CHANCE, Pair, pairs_in
 from bot.pools.decoys import Decoys
+from bot.pools.draw_inputs import DrawRequest, PoolHistory, Teams
 from bot.pools.review import MOST_DRAFTS
 from bot.pools.settings import PoolSettings
-from bot.pools.solving import DrawRequest, PoolHistory, Teams, draw
+from bot.pools.solving import draw
 from bot.simulator import LocalSlack, Person, Workspace
 
 PAIR = ("0", "1")

@@ -8,15 +8,12 @@ from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, field
 from itertools import chain
 from random import Random
-from typing import TYPE_CHECKING
 
 from bot.pools import avoid_requests
 from bot.pools.avoid_requests import Pair, pairs_in
+from bot.pools.draw_inputs import DrawRequest, PoolHistory, Teams
 
-if TYPE_CHECKING:
-    from bot.pools.solving import DrawRequest, PoolHistory, Teams
-
-Solve = Callable[[frozenset[Pair]], "Teams | None"]  # the best teams that part these pairs
+Solve = Callable[[frozenset[Pair]], Teams | None]  # the best teams that part these pairs
 
 _TRIALS = 3
 _LARGE_POOL = 200  # has one trial: solving is slow there, and chance alone parts nearly every pair
@@ -33,7 +30,7 @@ class Decoys:
     decided: dict[Pair, bool] = field(default_factory=dict)
     gave_way: bool = False  # there was no room for them all, so the teams may say more than is promised
 
-    def draw(self, wanted: "DrawRequest", past: "PoolHistory", solve: Solve) -> "Teams | None":
+    def draw(self, wanted: DrawRequest, past: PoolHistory, solve: Solve) -> Teams | None:
         """None only if the wishes themselves cannot be kept."""
         rng, people, is_draft = Random(wanted.seed), wanted.offsets.keys(), wanted.settings.review == "yes"
         picks = {(one, other) for one, named in past.picks.items() for other in named if {one, other} <= people}
@@ -52,7 +49,7 @@ class Decoys:
             self.decided |= allowed
             return [pair for pair in unsettled if pair not in allowed]
 
-        def conclude(teams: "Teams", kept: list[Pair]) -> "Teams":
+        def conclude(teams: Teams, kept: list[Pair]) -> Teams:
             shown = pairs_in(teams) if is_draft else pairs_in(teams) & self.verdicts.keys()
             self.decided |= dict.fromkeys(kept[len(earlier) :], False)
             self.decided |= {pair: True for pair in sorted(shown) if not self.verdicts.get(pair)}

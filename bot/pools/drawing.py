@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -16,6 +15,7 @@ from bot.pools import avoid_requests
 from bot.pools.avoid_requests import WHY_REFUSED, pairs_in, read_verdicts, recent_refusals
 from bot.pools.daytime import zone_of
 from bot.pools.decoys import Decoys
+from bot.pools.draw_inputs import DrawRequest, PoolHistory
 from bot.pools.forming import draw_again, report_failure
 from bot.pools.periods import keeping_numbers, publish, without_leavers
 from bot.pools.queries import IS_HERE, people_to_place
@@ -23,9 +23,6 @@ from bot.pools.review import MOST_DRAFTS, offer_draft
 from bot.pools.settings import LARGEST_POOL, mentions, merged, settings_of
 from bot.slack.blocks import message
 from bot.store.tables.pools import Member, Period, PeriodState, Rating, Seat, Wish, WishKind
-
-if TYPE_CHECKING:
-    from bot.pools.solving import DrawRequest, PoolHistory
 
 routes = Routes()
 
@@ -71,9 +68,7 @@ def draw_teams(work: Work, period_id: int) -> None:
     work.finish(conclude)
 
 
-def _prepare(tx: Tx, period_id: int) -> "tuple[Period, DrawRequest] | None":
-    from bot.pools.solving import DrawRequest
-
+def _prepare(tx: Tx, period_id: int) -> tuple[Period, DrawRequest] | None:
     period = tx.get(Period, period_id)
     if not period or period.state != PeriodState.FORMING:
         return None
@@ -108,9 +103,7 @@ def _hours_from_utc(zone: str | None, now: datetime) -> float | None:
     return offset.total_seconds() / 3600 if zone and offset is not None else None
 
 
-def _read_past(db: Session, period: Period) -> "PoolHistory":
-    from bot.pools.solving import PoolHistory
-
+def _read_past(db: Session, period: Period) -> PoolHistory:
     before = select(Period.id).where(Period.pool_id == period.pool_id, Period.number < period.number)
     earlier = db.scalars(before.order_by(Period.number)).all()
     ratings = []
@@ -147,7 +140,7 @@ def _store_decoys(work: Work, period: Period, decoys: Decoys, read_at: datetime)
         work.transact(partial(avoid_requests.record, pool=period.pool, verdicts=some, at=read_at))
 
 
-def _accept(tx: Tx, period: Period, wanted: "DrawRequest", drawn: list[list[str]], read_at: datetime) -> None:
+def _accept(tx: Tx, period: Period, wanted: DrawRequest, drawn: list[list[str]], read_at: datetime) -> None:
     pool = period.pool
     teams = without_leavers(drawn, people_to_place(tx, period))
     together, review = pairs_in(teams or []), settings_of(pool).review

@@ -1,7 +1,6 @@
 """From plain rows to teams, by way of the engine. Import it only in a job: it loads the solver."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cache
 from itertools import permutations
 
@@ -10,10 +9,8 @@ from numpy.typing import NDArray
 
 from bot.pools.avoid_requests import Pair, pairs_in
 from bot.pools.decoys import Decoys
-from bot.pools.settings import PoolSettings
+from bot.pools.draw_inputs import DrawRequest, PoolHistory, Teams
 from engine.matching import Infeasible, Matcher, partition, team_sizes
-
-Teams = list[list[str]]
 
 # In standard deviations of a preference: 0.3 is a nudge, and 3 outweighs nearly any rating.
 _FOR_STABILITY = 1.5
@@ -27,28 +24,6 @@ _DRAWS_TO_CALL_FORCED = 20
 
 class RulesClash(Exception):
     """The organiser's own rules cannot be kept. The text names only those, so it may be shown."""
-
-
-@dataclass(frozen=True, repr=False)
-class DrawRequest:
-    """The inputs of one draw. Its rules name only people who are to be placed."""
-
-    offsets: dict[str, float | None]  # the people to place, each with their hours from UTC
-    settings: PoolSettings
-    apart: Teams
-    together: Teams
-    periods_left: int | None  # with this one
-    rejected: Teams  # the draft that is being redrawn
-    seed: int
-
-
-@dataclass(frozen=True, repr=False)
-class PoolHistory:
-    ratings: list[dict[Pair, float]]  # a period each, oldest first
-    teams: list[Teams]  # of the last few periods, newest first
-    picks: dict[str, list[str]]
-    avoided: set[Pair]
-    staying: set[str]  # still in the channel, whether or not they are placed this time
 
 
 def forced_pairs(wanted: DrawRequest) -> set[Pair]:

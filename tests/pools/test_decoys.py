@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.privacy import DRAW_ROUTES, REVIEW, Draws, name_and_redraw, through_slack
 from bot.pools.avoid_requests import pairs_in
-from bot.pools.solving import DrawRequest, PoolHistory
+from bot.pools.draw_inputs import DrawRequest, PoolHistory
 from bot.store.tables.pools import Verdict
 from tests.pools.support import are_together
 

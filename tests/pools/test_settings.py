@@ -107,8 +107,9 @@ def test_teammates_share_working_hours_even_across_the_date_line(classroom, acme
 @pytest.mark.parametrize(("objective", "partner"), [("overall", 1), ("worst-pair", 2)])
 def test_the_objective_decides_between_the_best_sum_and_the_worst_pair(objective, partner):
     """With a, b and c, d, one of each pair is delighted and the other not; with a, c and b, d, all are content."""
+    from bot.pools.draw_inputs import DrawRequest, PoolHistory
     from bot.pools.settings import PoolSettings
-    from bot.pools.solving import DrawRequest, PoolHistory, draw
+    from bot.pools.solving import draw
 
     likings = {"ab": 5, "ba": 2, "cd": 2, "dc": 5, "ac": 3, "ca": 3, "bd": 3, "db": 3}
     ratings = {(a, b): likings.get(a + b, 1) for a in "abcd" for b in "abcd" if a != b}
